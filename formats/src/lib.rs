@@ -1,0 +1,1 @@
+//! MPS, LP, JSON and solution files for breakline.

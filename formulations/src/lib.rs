@@ -1,0 +1,1 @@
+//! Piecewise-linear functions to MIP rows and back, for breakline.

@@ -1,0 +1,1 @@
+//! The sparse LU and block simplex of breakline.

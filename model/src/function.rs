@@ -1,0 +1,62 @@
+//! A function as part of a model: its shape tied to variables.
+
+use std::sync::Arc;
+
+use crate::{Curve, Formulation, Surface, Var};
+
+/// A function's graph and the variables it reads. Graphs are shared, so models clone cheaply.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Shape {
+    /// A function of one variable.
+    Curve(Var, Arc<Curve>),
+    /// A function of two variables on a triangulated grid.
+    Surface([Var; 2], Arc<Surface>),
+}
+
+/// The equality `output = f(inputs)`, which also confines the inputs to the domain of `f`.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Function {
+    /// The user's name for it.
+    pub name: String,
+    /// The variable that takes the function's value.
+    pub output: Var,
+    /// The graph and its inputs.
+    pub shape: Shape,
+    /// A formulation for this function, in place of the solve's own.
+    pub formulation: Option<Formulation>,
+}
+
+impl Function {
+    /// A function of one variable.
+    pub fn curve(name: impl Into<String>, input: Var, output: Var, curve: Curve) -> Function {
+        let shape = Shape::Curve(input, Arc::new(curve));
+        Function { name: name.into(), output, shape, formulation: None }
+    }
+
+    /// A function of two variables.
+    pub fn surface(
+        name: impl Into<String>,
+        inputs: [Var; 2],
+        output: Var,
+        surface: Surface,
+    ) -> Function {
+        let shape = Shape::Surface(inputs, Arc::new(surface));
+        Function { name: name.into(), output, shape, formulation: None }
+    }
+
+    /// Its one or two inputs.
+    pub fn inputs(&self) -> &[Var] {
+        match &self.shape {
+            Shape::Curve(input, _) => std::slice::from_ref(input),
+            Shape::Surface(inputs, _) => inputs,
+        }
+    }
+
+    /// Its inputs, for renumbering.
+    pub fn inputs_mut(&mut self) -> &mut [Var] {
+        match &mut self.shape {
+            Shape::Curve(input, _) => std::slice::from_mut(input),
+            Shape::Surface(inputs, _) => inputs,
+        }
+    }
+}

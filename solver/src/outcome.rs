@@ -1,0 +1,106 @@
+//! What a solve returns.
+
+use std::fmt;
+
+/// Why a solve ended.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Status {
+    /// The solution is within the gap of the best possible.
+    Optimal,
+    /// No solution exists.
+    Infeasible,
+    /// Solutions exist with ever better objectives.
+    Unbounded,
+    /// Time ran out.
+    TimeLimit,
+    /// The node limit was reached.
+    NodeLimit,
+    /// The memory limit was reached.
+    MemoryLimit,
+    /// A signal or the observer stopped the search.
+    Interrupted,
+    /// Part of the search could not be settled reliably; the bound allows for it.
+    NumericalTrouble,
+}
+
+impl Status {
+    /// Its name in the JSON answer.
+    pub fn name(self) -> &'static str {
+        match self {
+            Status::Optimal => "optimal",
+            Status::Infeasible => "infeasible",
+            Status::Unbounded => "unbounded",
+            Status::TimeLimit => "time_limit",
+            Status::NodeLimit => "node_limit",
+            Status::MemoryLimit => "memory_limit",
+            Status::Interrupted => "interrupted",
+            Status::NumericalTrouble => "numerical_trouble",
+        }
+    }
+}
+
+impl fmt::Display for Status {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.name())
+    }
+}
+
+/// The dual solution of a linear model, in the model's own sense.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Duals {
+    /// Per row, the objective's rate of change with the row's binding side.
+    pub rows: Vec<f64>,
+    /// Per variable, its cost less its column priced at the row duals.
+    pub reduced_costs: Vec<f64>,
+}
+
+/// The result of a solve. Objectives and bounds are in the model's own sense.
+#[derive(Clone, Debug)]
+pub struct Outcome {
+    /// Why it ended.
+    pub status: Status,
+    /// The best solution, one value per variable.
+    pub values: Option<Vec<f64>>,
+    /// Its objective.
+    pub objective: Option<f64>,
+    /// No solution is better than this.
+    pub bound: Option<f64>,
+    /// The bound when the root node was finished.
+    pub root_bound: Option<f64>,
+    /// Present for a solved linear model when the settings ask for it.
+    pub duals: Option<Duals>,
+    /// Nodes solved.
+    pub nodes: u64,
+    /// Simplex pivots.
+    pub iterations: u64,
+    /// Wall time.
+    pub seconds: f64,
+    /// Functions solved natively, declared or detected.
+    pub functions: usize,
+}
+
+impl Outcome {
+    /// An outcome with no solution, bound or work.
+    pub fn empty(status: Status) -> Outcome {
+        Outcome {
+            status,
+            values: None,
+            objective: None,
+            bound: None,
+            root_bound: None,
+            duals: None,
+            nodes: 0,
+            iterations: 0,
+            seconds: 0.0,
+            functions: 0,
+        }
+    }
+}
+
+/// |objective - bound| / |objective|, when both exist and the ratio is finite.
+pub fn relative_gap(objective: Option<f64>, bound: Option<f64>) -> Option<f64> {
+    let distance = (objective? - bound?).abs();
+    Some(if distance <= 1e-9 { 0.0 } else { distance / objective?.abs() })
+        .filter(|gap| gap.is_finite())
+}

@@ -1,0 +1,1 @@
+//! A branch-and-bound solver for mixed-integer models with nonconvex piecewise-linear functions.

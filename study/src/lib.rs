@@ -1,0 +1,1 @@
+//! Relaxation metrics, tree records, reports and generators for breakline.
