@@ -2,6 +2,7 @@
 
 mod bounds;
 mod constraint;
+mod construction;
 mod curve;
 mod error;
 mod expression;

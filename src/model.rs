@@ -19,6 +19,8 @@ use crate::{Bounds, Constraint, Curve, Error, Expression, Formulation, Row, Surf
 pub struct Model {
     pub(crate) inner: plain::Model,
     pub(crate) handles: Handles,
+    /// Set once the user has chosen an encoding or a cover, which detection would undo.
+    pub(crate) solve_as_written: bool,
     variable_names: Names,
     row_names: Names,
     function_names: Names,
@@ -206,6 +208,18 @@ impl Model {
             }
             None => Ok(vars),
         }
+    }
+
+    /// One value per variable, NaN where none is given.
+    pub(crate) fn point(
+        &self,
+        values: impl IntoIterator<Item = (Variable, f64)>,
+    ) -> Result<Vec<f64>, Error> {
+        let mut point = vec![f64::NAN; self.inner.variables.len()];
+        for (variable, value) in values {
+            point[self.handles.var(variable)?.index()] = value;
+        }
+        Ok(point)
     }
 
     fn variable_mut(&mut self, variable: Variable) -> Result<&mut plain::Variable, Error> {

@@ -135,11 +135,10 @@ impl Settings {
     /// The solver's settings, with the start in the model's numbering.
     pub(crate) fn for_model(&self, model: &Model) -> Result<breakline_solver::Settings, Error> {
         let mut settings = self.inner.clone();
+        settings.detect &= !model.solve_as_written;
         if !self.start.is_empty() {
-            let start = settings.start.insert(vec![f64::NAN; model.inner.variables.len()]);
-            for &(variable, value) in &self.start {
-                start[model.handles.var(variable).map_err(|e| e.at("the start"))?.index()] = value;
-            }
+            let start = model.point(self.start.iter().copied());
+            settings.start = Some(start.map_err(|error| error.at("the start"))?);
         }
         Ok(settings)
     }
