@@ -1,0 +1,156 @@
+//! The objective and the constraints of an LP file.
+
+use breakline_model::{Condition, Row, Var};
+
+use super::lexer::{Comparison, Kind};
+use super::read::Reader;
+use crate::fault::{Parsed, bail, unsupported};
+use crate::number::{finite, require_sides, widen};
+use crate::text::after_prefix;
+use crate::vendor::COST_PREFIX;
+
+const VARIABLE_ON_THE_RIGHT: &str =
+    "the right-hand side must be one number; move variables and other terms to the left";
+
+struct Expression {
+    terms: Vec<(Var, f64)>,
+    /// `None` when no constant is written.
+    constant: Option<f64>,
+}
+
+impl<'t> Reader<'t> {
+    pub fn objective(&mut self) -> Parsed<()> {
+        let first = self.lexer.token.text;
+        if first.eq_ignore_ascii_case("multi")
+            && after_prefix(self.lexer.rest(), "-objective").is_some()
+        {
+            return Err(unsupported(first, "a multi-objective model (multi-objectives)"));
+        }
+        self.lexer.eat(Kind::Label)?;
+        let Expression { mut terms, constant } = self.expression(true)?;
+        if !self.lexer.at_section_end() {
+            return Err(self.lexer.expected("+, - or Subject To"));
+        }
+        terms.retain(|term| term.1 != 0.0);
+        self.builder.model.objective.terms = terms;
+        self.builder.model.objective.constant = finite(constant.unwrap_or(0.0), first)?;
+        Ok(())
+    }
+
+    pub fn constraint(&mut self, kept: bool) -> Parsed<()> {
+        self.builder.count_constraint(self.lexer.token.text)?;
+        let label = self.lexer.eat(Kind::Label)?;
+        let start = self.lexer.token.text;
+        let mut row = self.comparison()?;
+        if self.lexer.eat(Kind::Arrow)?.is_some() {
+            let condition = match (row.terms.as_slice(), row.lower) {
+                (&[(binary, 1.0)], value @ (0.0 | 1.0)) if row.upper == value => {
+                    Condition { binary, value: value == 1.0 }
+                }
+                _ => bail!(start, "an indicator's condition must be 'binary = 0' or 'binary = 1'"),
+            };
+            self.builder.require_binary(condition.binary, start);
+            row = Row { condition: Some(condition), ..self.comparison()? };
+        }
+        if self.continues_line() {
+            bail!(self.lexer.token.text, "{VARIABLE_ON_THE_RIGHT}");
+        }
+        if !kept {
+            return Ok(());
+        }
+        match label {
+            Some(name) if self.row_names.insert(name) => row.name = name.to_owned(),
+            Some(name) => {
+                self.builder.warnings.add(name, "names a second constraint, which is renamed")
+            }
+            None => {}
+        }
+        row.terms.retain(|term| term.1 != 0.0);
+        self.builder.model.rows.push(row);
+        Ok(())
+    }
+
+    /// Whether more of an expression follows on the same line.
+    fn continues_line(&self) -> bool {
+        let token = self.lexer.token;
+        !token.starts_line && matches!(token.kind, Kind::Name | Kind::Number(_) | Kind::Sign(_))
+    }
+
+    /// Reads `terms <= number` or `number <= terms <= number`, with any comparisons.
+    fn comparison(&mut self) -> Parsed<Row> {
+        let start = self.lexer.token.text;
+        let mut left = self.expression(false)?;
+        let Some(comparison) = self.lexer.comparison()? else {
+            return Err(self.lexer.expected("+, - or a comparison"));
+        };
+        let (mut lower, mut upper) = (f64::NEG_INFINITY, f64::INFINITY);
+        if let (Some(outer), true) = (left.constant, left.terms.is_empty())
+            && self.terms_follow()?
+        {
+            let middle = self.lexer.token.text;
+            left = self.expression(false)?;
+            match self.lexer.comparison()? {
+                None => bail!(middle, "{VARIABLE_ON_THE_RIGHT}"),
+                Some(second) if second == comparison && second != Comparison::Equal => {}
+                Some(_) => {
+                    bail!(start, "the two comparisons of a range must both be <= or both >=")
+                }
+            }
+            comparison.reversed().apply(outer, &mut lower, &mut upper);
+        } else if self.lexer.token.kind == Kind::Name && self.lexer.magnitude().is_none() {
+            bail!(self.lexer.token.text, "{VARIABLE_ON_THE_RIGHT}");
+        }
+        comparison.apply(self.lexer.number()?, &mut lower, &mut upper);
+        let constant = finite(left.constant.unwrap_or(0.0), start)?;
+        let [lower, upper] = [lower, upper].map(|side| widen(widen(side) - constant));
+        require_sides(lower, upper, start)?;
+        Ok(Row::new(String::new(), left.terms, lower, upper))
+    }
+
+    /// Whether what comes next is more than the one number that ends a constraint.
+    fn terms_follow(&self) -> Parsed<bool> {
+        let mut ahead = self.lexer.clone();
+        ahead.signs()?;
+        if ahead.magnitude().is_none() {
+            return Ok(true);
+        }
+        ahead.advance()?;
+        let more = matches!(ahead.token.kind, Kind::Name | Kind::Sign(_) | Kind::Compare(_));
+        Ok(more && !ahead.token.starts_line)
+    }
+
+    fn expression(&mut self, is_objective: bool) -> Parsed<Expression> {
+        let mut constant = None;
+        let mut sign = self.lexer.signs()?;
+        loop {
+            let start = self.lexer.token.text;
+            let magnitude = self.lexer.magnitude();
+            if magnitude.is_some() {
+                self.lexer.advance()?;
+            }
+            let value = sign.unwrap_or(1.0) * magnitude.unwrap_or(1.0);
+            match self.lexer.eat(Kind::Name)? {
+                Some(name) if is_objective && name.starts_with(COST_PREFIX) => {
+                    self.placeholder(name, value)?;
+                }
+                Some(name) => self.term(name, finite(value, start)?)?,
+                None if magnitude.is_some() => constant = Some(constant.unwrap_or(0.0) + value),
+                None if sign.is_some() => return Err(self.lexer.expected("a term after the sign")),
+                None => {}
+            }
+            sign = self.lexer.signs()?;
+            if sign.is_none() {
+                return Ok(Expression { terms: self.terms.take(), constant });
+            }
+        }
+    }
+
+    #[inline]
+    fn term(&mut self, name: &'t str, coefficient: f64) -> Parsed<()> {
+        let var = self.variable(name)?;
+        match self.terms.add(var, coefficient) {
+            Some(sum) => finite(sum, name).map(drop),
+            None => self.builder.count_nonzeros(1, name),
+        }
+    }
+}

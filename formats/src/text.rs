@@ -1,0 +1,88 @@
+//! Turns bytes as people save them into text with `\n` or `\r\n` at the ends of lines.
+
+use std::borrow::Cow;
+
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+
+/// Old DOS programs end a file with it.
+const END_OF_FILE: char = '\x1a';
+
+pub(crate) struct Decoded<'b> {
+    pub text: Cow<'b, str>,
+    /// The bytes were not Unicode, so the code page is a guess.
+    pub guessed: bool,
+}
+
+pub(crate) fn decode(bytes: &[u8]) -> Result<Decoded<'_>, String> {
+    let (marked, body) = match (Encoding::for_bom(bytes), bytes) {
+        (_, [0xff, 0xfe, 0, 0, ..] | [0, 0, 0xfe, 0xff, ..]) => {
+            return Err("the file is in UTF-32; save it as UTF-8".to_owned());
+        }
+        (Some((encoding, mark)), _) => (Some(encoding), &bytes[mark..]),
+        // Every format opens with an ASCII character, which gives UTF-16 away.
+        (None, [1..=0x7f, 0, ..]) => (Some(UTF_16LE), bytes),
+        (None, [0, 1..=0x7f, ..]) => (Some(UTF_16BE), bytes),
+        (None, _) => (None, bytes),
+    };
+    let encoding = marked.unwrap_or(UTF_8);
+    if encoding == UTF_8 {
+        require_no_zero(body)?;
+    }
+    let (text, guessed) = match encoding.decode_without_bom_handling_and_without_replacement(body) {
+        Some(text) => (text, false),
+        None if marked.is_none() => (WINDOWS_1252.decode_without_bom_handling(body).0, true),
+        None => {
+            return Err(format!("the file starts as {} but is not valid in it", encoding.name()));
+        }
+    };
+    if encoding != UTF_8 {
+        require_no_zero(text.as_bytes())?;
+    }
+    Ok(Decoded { text: plain_line_ends(text), guessed })
+}
+
+fn require_no_zero(bytes: &[u8]) -> Result<(), String> {
+    match memchr::memchr(0, bytes) {
+        Some(at) => {
+            let line = memchr::memchr_iter(b'\n', &bytes[..at]).count() + 1;
+            Err(format!("line {line} holds a zero byte, so this is not a text file"))
+        }
+        None => Ok(()),
+    }
+}
+
+fn plain_line_ends(text: Cow<'_, str>) -> Cow<'_, str> {
+    let bytes = text.as_bytes();
+    let lone_return = memchr::memchr_iter(b'\r', bytes).any(|at| bytes.get(at + 1) != Some(&b'\n'));
+    if lone_return || text.ends_with(END_OF_FILE) {
+        text.trim_end_matches(END_OF_FILE).replace("\r\n", "\n").replace('\r', "\n").into()
+    } else {
+        text
+    }
+}
+
+/// Replaces the blanks and minus signs of word processors, which would otherwise join a name.
+pub(crate) fn plain_typography(text: &str) -> Cow<'_, str> {
+    let plain = |c: char| match c {
+        '\u{feff}' | '\u{200b}' => None,
+        '\u{2212}' => Some('-'),
+        c if !c.is_ascii() && c.is_whitespace() => Some(' '),
+        c => Some(c),
+    };
+    if text.is_ascii() || text.chars().all(|c| plain(c) == Some(c)) {
+        text.into()
+    } else {
+        text.chars().filter_map(plain).collect()
+    }
+}
+
+/// The value that goes with a word in a table, whatever the word's case.
+pub(crate) fn keyword<T: Copy>(word: &str, table: &[(&str, T)]) -> Option<T> {
+    table.iter().find(|(known, _)| known.eq_ignore_ascii_case(word)).map(|&(_, value)| value)
+}
+
+/// What follows `prefix` in `text`, whatever its case.
+pub(crate) fn after_prefix<'t>(text: &'t str, prefix: &str) -> Option<&'t str> {
+    let (head, rest) = text.split_at_checked(prefix.len())?;
+    head.eq_ignore_ascii_case(prefix).then_some(rest)
+}
