@@ -40,6 +40,16 @@ impl Error {
         Error::new(ErrorKind::Model, message)
     }
 
+    /// A file that was refused.
+    pub(crate) fn read(message: impl fmt::Display) -> Error {
+        Error::new(ErrorKind::Read, message)
+    }
+
+    /// A file that was not written.
+    pub(crate) fn write(message: impl fmt::Display) -> Error {
+        Error::new(ErrorKind::Write, message)
+    }
+
     /// The same error, with the place where it happened in front.
     pub(crate) fn at(self, place: impl fmt::Display) -> Error {
         Error::new(self.kind, format_args!("{place}: {}", self.message))

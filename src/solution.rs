@@ -27,7 +27,8 @@ impl Solution {
 
     /// The value of a variable or an expression.
     pub fn value(&self, of: impl Into<Expression>) -> Result<f64, Error> {
-        of.into().evaluate(&self.handles, self.point()?)
+        let values = self.outcome.values.as_deref().ok_or_else(|| self.missing())?;
+        of.into().evaluate(&self.handles, values)
     }
 
     /// Every variable with its value, as [`Settings::start`](crate::Settings::start) and
@@ -77,10 +78,6 @@ impl Solution {
     /// The number of functions solved natively, declared or detected.
     pub fn functions(&self) -> usize {
         self.outcome.functions
-    }
-
-    pub(crate) fn point(&self) -> Result<&[f64], Error> {
-        self.outcome.values.as_deref().ok_or_else(|| self.missing())
     }
 
     fn missing(&self) -> Error {

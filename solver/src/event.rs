@@ -8,6 +8,12 @@ use breakline_model::{Model, Var};
 pub trait Observer {
     /// Called for each event, in order.
     fn on_event(&mut self, event: &Event<'_>) -> ControlFlow<()>;
+
+    /// Whether the values of an [`Event::Incumbent`] are read. If not they may be empty, which
+    /// saves restoring and checking them.
+    fn wants_values(&self) -> bool {
+        true
+    }
 }
 
 impl<F: FnMut(&Event<'_>) -> ControlFlow<()>> Observer for F {

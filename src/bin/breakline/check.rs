@@ -1,0 +1,60 @@
+//! `breakline check`.
+
+use std::path::PathBuf;
+
+use breakline_formats::read_solution;
+use breakline_model::{FEASIBILITY, Model, check};
+
+use crate::command::nonnegative;
+use crate::failure::Failure;
+use crate::input::Input;
+use crate::output::{print, warn};
+use crate::wording::{counted, rounded};
+
+const EXAMPLES: &str = "\
+Example:
+  breakline solve model.mps --solution best.sol
+  breakline check model.mps best.sol";
+
+/// The most violations that are spelled out.
+const MOST_LISTED: usize = 20;
+
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Args {
+    /// The model: .mps, .lp or .json, optionally .gz, or - for standard input
+    file: PathBuf,
+    /// A solution file, a JSON answer, or lines of a name and a value
+    solution: PathBuf,
+    /// The violation that is allowed
+    #[arg(long, default_value_t = FEASIBILITY, value_parser = nonnegative)]
+    tolerance: f64,
+    #[command(flatten)]
+    input: Input,
+}
+
+pub fn run(args: &Args) -> Result<(), Failure> {
+    let model = args.input.read(&args.file)?;
+    let mut values = read_solution(&model, &args.solution)?;
+    zero_the_missing(&model, &mut values);
+    let violations = check(&model, &values, args.tolerance);
+    if violations.is_empty() {
+        let objective = rounded(model.objective.value(&values));
+        return print(format!("feasible, with objective {objective}\n").as_bytes());
+    }
+    let mut message = format!("the solution has {}", counted(violations.len(), "violation"));
+    message.extend(violations.iter().take(MOST_LISTED).map(|violation| format!("\n  {violation}")));
+    if violations.len() > MOST_LISTED {
+        message += &format!("\n  and {} more", violations.len() - MOST_LISTED);
+    }
+    Err(Failure::in_file(&args.solution, message))
+}
+
+/// Most solvers leave zeros out of their solution files.
+fn zero_the_missing(model: &Model, values: &mut [f64]) {
+    let Some(first) = values.iter().position(|value| value.is_nan()) else { return };
+    let missing = values.iter_mut().filter(|value| value.is_nan());
+    let count = missing.map(|value| *value = 0.0).count();
+    let (count, first) = (counted(count, "variable"), &model.variables[first].name);
+    warn(format_args!("0 is assumed for {count} without a value, the first of them '{first}'"));
+}

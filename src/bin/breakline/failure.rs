@@ -1,0 +1,33 @@
+//! Why a command ended with exit status 1. A wrong call, status 2, is clap's to report.
+
+use std::fmt::Display;
+use std::path::Path;
+use std::process::ExitCode;
+
+use crate::output;
+
+/// A message for standard error. Any error converts into one with `?`.
+#[derive(Debug)]
+pub struct Failure(String);
+
+impl Failure {
+    pub fn new(message: impl Display) -> Failure {
+        Failure(message.to_string())
+    }
+
+    /// A failure whose cause does not name its file.
+    pub fn in_file(path: &Path, cause: impl Display) -> Failure {
+        Failure(format!("{}: {cause}", path.display()))
+    }
+
+    pub fn report(self) -> ExitCode {
+        output::tell(&format!("error: {}\n", self.0));
+        ExitCode::FAILURE
+    }
+}
+
+impl<E: std::error::Error> From<E> for Failure {
+    fn from(error: E) -> Failure {
+        Failure::new(error)
+    }
+}

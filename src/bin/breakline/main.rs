@@ -1,0 +1,30 @@
+//! The `breakline` command: it wires the libraries together and turns failures into exit statuses.
+
+mod check;
+mod command;
+mod failure;
+mod input;
+mod memory;
+mod output;
+mod search;
+mod wording;
+
+use std::process::ExitCode;
+use std::time::Instant;
+
+use clap::Parser;
+
+use command::Command;
+use failure::Failure;
+
+fn main() -> ExitCode {
+    let started = Instant::now();
+    run(started).map_or_else(Failure::report, |()| ExitCode::SUCCESS)
+}
+
+fn run(started: Instant) -> Result<(), Failure> {
+    match Command::parse() {
+        Command::Check(args) => check::run(&args),
+        Command::Completions { shell } => command::print_completions(shell),
+    }
+}

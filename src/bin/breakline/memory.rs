@@ -1,0 +1,42 @@
+//! The default memory limit.
+
+/// Half of what the process may use, which leaves room for the model, the allocator's slack and
+/// the rest of the machine. `None` where the system does not tell.
+pub fn default_limit() -> Option<usize> {
+    available().map(|bytes| usize::try_from(bytes / 2).unwrap_or(usize::MAX))
+}
+
+#[cfg(target_os = "linux")]
+fn available() -> Option<u64> {
+    use rustix::process::{Resource, getrlimit};
+
+    let machine = rustix::system::sysinfo();
+    let installed = machine.totalram as usize as u64 * u64::from(machine.mem_unit);
+    let limits = [Resource::As, Resource::Data].map(|resource| getrlimit(resource).current);
+    limits.into_iter().chain([Some(installed), control_group_limit()]).flatten().min()
+}
+
+/// The least limit of the process's control group and those above it, as set by a container or a
+/// batch system.
+#[cfg(target_os = "linux")]
+fn control_group_limit() -> Option<u64> {
+    use std::fs::read_to_string;
+    use std::path::Path;
+
+    let groups = read_to_string("/proc/self/cgroup").ok()?;
+    let version_1 = groups.lines().find_map(|line| line.split_once(":memory:/"));
+    let (root, group, file) = match version_1 {
+        Some((_, group)) => ("/sys/fs/cgroup/memory", group, "memory.limit_in_bytes"),
+        None => {
+            let group = groups.lines().find_map(|line| line.strip_prefix("0::/"))?;
+            ("/sys/fs/cgroup", group, "memory.max")
+        }
+    };
+    let limit = |group| read_to_string(Path::new(root).join(group).join(file)).ok();
+    Path::new(group).ancestors().filter_map(|group| limit(group)?.trim().parse().ok()).min()
+}
+
+#[cfg(not(target_os = "linux"))]
+fn available() -> Option<u64> {
+    None
+}
