@@ -25,11 +25,13 @@ mod mps;
 mod names;
 mod number;
 mod options;
+mod portable;
 mod read;
 mod solution;
 mod terms;
 mod text;
 mod vendor;
+mod write;
 
 pub use atomic::AtomicFile;
 pub use error::{ReadError, WriteError};
@@ -38,3 +40,4 @@ pub use options::ReadOptions;
 pub use read::{Loaded, parse_model, read_model};
 pub use solution::{parse_solution, read_solution, write_solution};
 pub use vendor::user_variables;
+pub use write::{write_model, write_model_to};

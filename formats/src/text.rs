@@ -63,16 +63,23 @@ fn plain_line_ends(text: Cow<'_, str>) -> Cow<'_, str> {
 
 /// Replaces the blanks and minus signs of word processors, which would otherwise join a name.
 pub(crate) fn plain_typography(text: &str) -> Cow<'_, str> {
-    let plain = |c: char| match c {
+    if text.is_ascii() || text.chars().all(is_plain) {
+        text.into()
+    } else {
+        text.chars().filter_map(plain).collect()
+    }
+}
+
+pub(crate) fn is_plain(c: char) -> bool {
+    plain(c) == Some(c)
+}
+
+fn plain(c: char) -> Option<char> {
+    match c {
         '\u{feff}' | '\u{200b}' => None,
         '\u{2212}' => Some('-'),
         c if !c.is_ascii() && c.is_whitespace() => Some(' '),
         c => Some(c),
-    };
-    if text.is_ascii() || text.chars().all(|c| plain(c) == Some(c)) {
-        text.into()
-    } else {
-        text.chars().filter_map(plain).collect()
     }
 }
 

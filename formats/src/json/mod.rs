@@ -7,4 +7,4 @@ mod write;
 
 pub(crate) use cursor::{Cursor, VERSION};
 pub(crate) use read::read;
-pub(crate) use write::write_string;
+pub(crate) use write::{write, write_string};

@@ -6,5 +6,7 @@ mod matrix;
 mod read;
 mod record;
 mod sets;
+mod write;
 
 pub(crate) use read::{is_header, read};
+pub(crate) use write::{portable, write};

@@ -1,0 +1,53 @@
+//! From a model to a file.
+
+use std::io::{self, BufWriter, Write};
+use std::path::Path;
+
+use breakline_model::Model;
+use flate2::Compression;
+use flate2::write::GzEncoder;
+
+use crate::format::is_gzip;
+use crate::{AtomicFile, Format, WriteError, json, lp, mps};
+
+/// Writes a model, whole or not at all, in the format that the path's extension names. With `.gz`
+/// at the end it is compressed.
+///
+/// JSON holds everything. MPS and LP hold functions of one variable in the sections of Gurobi or
+/// CPLEX, which other solvers do not read, and no function of two variables.
+pub fn write_model(model: &Model, path: &Path) -> Result<(), WriteError> {
+    let name = path.display().to_string();
+    let Some(format) = Format::from_path(path) else {
+        return Err(WriteError::UnknownFormat { file: name });
+    };
+    let mut file = AtomicFile::create(path)?;
+    if is_gzip(path) {
+        let mut encoder = GzEncoder::new(&mut file, Compression::default());
+        write_model_to(model, format, &mut encoder, &name)?;
+        encoder.finish().map_err(|cause| WriteError::Io { file: name, cause })?;
+    } else {
+        write_model_to(model, format, &mut file, &name)?;
+    }
+    file.commit()
+}
+
+/// Writes a model to any sink, which messages call `sink_name`. The sink need not be buffered, and
+/// gets nothing if the format cannot express the model.
+pub fn write_model_to(
+    model: &Model,
+    format: Format,
+    sink: &mut dyn Write,
+    sink_name: &str,
+) -> Result<(), WriteError> {
+    let inexpressible = |cause| WriteError::Inexpressible { file: sink_name.to_owned(), cause };
+    model.validate().map_err(|error| inexpressible(error.to_string()))?;
+    let mut out = BufWriter::new(sink);
+    let written: io::Result<()> = match format {
+        Format::Json => json::write(model, &mut out),
+        Format::Mps => mps::write(&mps::portable(model).map_err(inexpressible)?, &mut out),
+        Format::Lp => lp::write(&lp::portable(model).map_err(inexpressible)?, &mut out),
+    };
+    written
+        .and_then(|()| out.flush())
+        .map_err(|cause| WriteError::Io { file: sink_name.to_owned(), cause })
+}
