@@ -2,6 +2,7 @@
 
 mod event;
 mod outcome;
+pub mod presolve;
 mod settings;
 
 pub use event::{Branch, Event, NodeOutcome, NodeRecord, Observer, Progress};

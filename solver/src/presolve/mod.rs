@@ -1,0 +1,152 @@
+//! Presolve: a smaller, tighter model with the same optimum, and the way back from it.
+//!
+//! Cheap reductions run from queues of the rows, columns, sets and functions that an edit has
+//! touched. Passes over the whole matrix and probing run between them for as long as they pay.
+//! Effort is counted in entries visited, and is bounded by a multiple of the model's size.
+
+mod activity;
+mod columns;
+mod dominance;
+mod functions;
+mod graph;
+pub(crate) mod interval;
+pub(crate) mod lattice;
+mod matrix;
+mod parallel;
+mod postsolve;
+mod probing;
+mod problem;
+pub(crate) mod propagator;
+mod queue;
+mod reduction;
+mod rows;
+mod structures;
+mod substitution;
+#[cfg(test)]
+pub(crate) mod tests;
+pub(crate) mod tolerance;
+
+use breakline_model::Model;
+
+use problem::{Halt, Problem, Progress};
+pub use reduction::Reduction;
+
+/// Entries that the queued reductions may visit: at least, and per entry of the model.
+const BASE_EFFORT: usize = 20_000;
+const EFFORT_PER_ENTRY: usize = 100;
+
+/// The most rounds of passes over the whole matrix, and of probing.
+const PASS_ROUNDS: usize = 8;
+const PROBING_ROUNDS: usize = 3;
+
+/// Another round follows one that made an edit per this many entries.
+const ENTRIES_PER_EDIT: usize = 200;
+
+/// What presolve made of a model.
+#[derive(Clone, Debug)]
+pub enum Presolved {
+    /// The model has no solution.
+    Infeasible,
+    /// The model is best solved as it is.
+    Unchanged,
+    /// An equivalent model.
+    Reduced(Box<Reduction>),
+}
+
+/// Presolves a valid model that has no indicator rows and no semi-continuous variables. Once
+/// `should_stop` says so, it returns what it has.
+pub fn presolve(model: &Model, should_stop: &dyn Fn() -> bool) -> Presolved {
+    let reduced = Problem::new(model).and_then(|mut problem| {
+        let size = entries(model);
+        let points: usize = model.functions.iter().map(|f| graph::size(&f.shape)).sum();
+        let work_limit = BASE_EFFORT + EFFORT_PER_ENTRY * size + PASS_ROUNDS * points;
+        Schedule { should_stop, work_limit, size }.run(&mut problem)?;
+        Ok(problem)
+    });
+    match reduced {
+        Ok(problem) if problem.edits > 0 => Presolved::Reduced(Box::new(problem.into_reduction())),
+        Ok(_) | Err(Halt::Doubtful) => Presolved::Unchanged,
+        Err(Halt::Infeasible) => Presolved::Infeasible,
+    }
+}
+
+fn entries(model: &Model) -> usize {
+    let in_rows: usize = model.rows.iter().map(|row| 1 + row.terms.len()).sum();
+    let in_sets: usize = model.sets.iter().map(|set| set.members.len()).sum();
+    model.variables.len() + model.functions.len() + in_rows + in_sets
+}
+
+struct Schedule<'a> {
+    should_stop: &'a dyn Fn() -> bool,
+    work_limit: usize,
+    size: usize,
+}
+
+impl Schedule<'_> {
+    fn run(&self, problem: &mut Problem<'_>) -> Progress {
+        self.empty_queues(problem)?;
+        self.run_passes(problem)?;
+        for _ in 0..PROBING_ROUNDS {
+            let edits = problem.edits;
+            problem.probe(self.should_stop)?;
+            if problem.edits == edits {
+                break;
+            }
+            self.empty_queues(problem)?;
+            self.run_passes(problem)?;
+            if !self.paid_off(problem, edits) {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    fn run_passes(&self, problem: &mut Problem<'_>) -> Progress {
+        for _ in 0..PASS_ROUNDS {
+            if self.is_spent(problem) {
+                break;
+            }
+            let edits = problem.edits;
+            problem.merge_parallel_rows()?;
+            problem.fix_by_row_prices();
+            self.empty_queues(problem)?;
+            problem.substitute_free_columns();
+            self.empty_queues(problem)?;
+            problem.fix_dominated_columns();
+            self.empty_queues(problem)?;
+            if !self.paid_off(problem, edits) {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    /// Works in rounds, so that a long row is visited once for many changes to its columns.
+    fn empty_queues(&self, problem: &mut Problem<'_>) -> Progress {
+        while problem.row_queue.len() + problem.column_queue.len() + problem.structure_queue.len()
+            > 0
+            && !self.is_spent(problem)
+        {
+            for _ in 0..problem.row_queue.len() {
+                problem.row_queue.pop().map_or(Ok(()), |row| problem.reduce_row(row))?;
+            }
+            while problem.work <= self.work_limit
+                && let Some(column) = problem.column_queue.pop()
+            {
+                problem.reduce_column(column)?;
+            }
+            while let Some(structure) = problem.structure_queue.pop() {
+                problem.reduce_structure(structure)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn is_spent(&self, problem: &Problem<'_>) -> bool {
+        problem.work > self.work_limit || (self.should_stop)()
+    }
+
+    fn paid_off(&self, problem: &Problem<'_>, edits_before: usize) -> bool {
+        (problem.edits - edits_before) * ENTRIES_PER_EDIT > self.size
+    }
+}
