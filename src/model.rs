@@ -228,7 +228,9 @@ impl Model {
 
     fn row_of(&self, constraint: &Constraint) -> Result<plain::Row, Error> {
         let Resolved { terms, constant } = constraint.expression.resolve(&self.handles)?;
-        let shift = |bound: f64| if bound.is_infinite() { bound } else { bound - constant };
+        // An infinite constant may loosen a side, as in `x.at_most(f64::INFINITY)`; a NaN may not.
+        let is_open = |bound: f64| bound.is_infinite() && !constant.is_nan();
+        let shift = |bound: f64| if is_open(bound) { bound } else { bound - constant };
         let bounds = Bounds::new(shift(constraint.bounds.lower), shift(constraint.bounds.upper));
         let Bounds { lower, upper } = bounds.checked()?;
         let condition = constraint.condition.map(|(on, value)| self.condition(on, value));

@@ -2,6 +2,7 @@
 
 mod check;
 mod command;
+mod convert;
 mod failure;
 mod input;
 mod memory;
@@ -24,6 +25,7 @@ fn main() -> ExitCode {
 
 fn run(started: Instant) -> Result<(), Failure> {
     match Command::parse() {
+        Command::Convert(args) => convert::run(&args),
         Command::Check(args) => check::run(&args),
         Command::Completions { shell } => command::print_completions(shell),
     }

@@ -1,0 +1,57 @@
+//! `breakline convert`.
+
+use std::path::{Path, PathBuf};
+
+use breakline_formats::{Format, write_model};
+use breakline_formulations::formulate;
+use breakline_model::{Formulation, Model};
+
+use crate::command::formulation_parser;
+use crate::failure::Failure;
+use crate::input::Input;
+
+const EXAMPLES: &str = "\
+Examples:
+  breakline convert model.json model.mps
+  breakline convert model.json model.lp --formulation sos2
+  breakline convert model.mps.gz model.json";
+
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Args {
+    /// The model: .mps, .lp or .json, optionally .gz, or - for standard input
+    #[arg(value_name = "IN")]
+    from: PathBuf,
+    /// The file to write; its extension gives the format
+    #[arg(value_name = "OUT")]
+    to: PathBuf,
+    /// How to write the functions [default: native in JSON; otherwise zzi, which any MIP solver reads]
+    #[arg(long, value_name = "NAME", value_parser = formulation_parser(), ignore_case = true)]
+    formulation: Option<Formulation>,
+    #[command(flatten)]
+    input: Input,
+}
+
+pub fn run(args: &Args) -> Result<(), Failure> {
+    let model = args.input.read(&args.from)?;
+    write(&model, &args.to, args.formulation, &args.from)
+}
+
+/// Writes a model in the chosen formulation, or else in the usual one for the format of `to`.
+/// A function that cannot be formulated is reported as a fault of `source`.
+pub fn write(
+    model: &Model,
+    to: &Path,
+    chosen: Option<Formulation>,
+    source: &Path,
+) -> Result<(), Failure> {
+    let for_other_solvers = matches!(Format::from_path(to), Some(Format::Mps | Format::Lp));
+    match chosen.or(for_other_solvers.then_some(Formulation::Zzi)) {
+        Some(formulation) if !model.functions.is_empty() => {
+            let formulated = formulate(model, formulation);
+            write_model(&formulated.map_err(|cause| Failure::in_file(source, cause))?.model, to)?;
+        }
+        _ => write_model(model, to)?,
+    }
+    Ok(())
+}
