@@ -3,9 +3,14 @@
 //! [`formulate`] replaces a model's functions by rows and integer variables. The logarithmic
 //! formulations come from two general constructions, each of which yields a [`Selector`]: the
 //! embedding formulation of an [`Encoding`] and independent branching on a [`BicliqueCover`].
+//!
+//! [`detect`] goes the other way: it finds the functions behind rows that any tool wrote.
 
 mod construct;
+mod detect;
 mod formulate;
+mod names;
 
 pub use construct::{BicliqueCover, ConstructionError, Encoding, Selector, SelectorRow};
+pub use detect::{Detected, detect};
 pub use formulate::{Formulated, FormulationError, Part, formulate};

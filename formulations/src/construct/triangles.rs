@@ -74,3 +74,86 @@ fn stencil(surface: &Surface) -> Vec<Level> {
     }
     levels
 }
+
+#[cfg(test)]
+mod tests {
+    use breakline_model::Triangulation;
+
+    use super::*;
+
+    fn flat(cells: [usize; 2], rule: Triangulation) -> Surface {
+        let axes = cells.map(|count| (0..=count).map(|k| k as f64).collect());
+        Surface::new(axes, vec![0.0; (cells[0] + 1) * (cells[1] + 1)], rule).unwrap()
+    }
+
+    /// Checks `selection`, with covers of the two axes, against the grid's conflict graph.
+    fn assert_covers(surface: &Surface, selection: Vec<Level>) {
+        let width = surface.axis(1).len();
+        let triangles: Vec<[usize; 3]> = cells(surface)
+            .flat_map(|(i, j)| {
+                [(0.5, 0.1), (0.5, 0.9)].map(|(s, t)| {
+                    surface.locate(i as f64 + s, j as f64 + t).map(|([i, j], _)| i * width + j)
+                })
+            })
+            .collect();
+        let mut levels = selection;
+        for (axis, segments) in surface.cells().into_iter().enumerate() {
+            let lines =
+                |side: &Vec<usize>| points_where(surface, |i, j| side.contains(&[i, j][axis]));
+            let cover = BicliqueCover::gray(segments).unwrap();
+            levels.extend(cover.levels().iter().map(|sides| sides.each_ref().map(lines)));
+        }
+        let checked = BicliqueCover::new(surface.values().len(), &triangles, levels);
+        assert_eq!(checked.err(), None, "{:?} {:?}", surface.cells(), surface.diagonals());
+    }
+
+    #[test]
+    fn every_triangulation_up_to_three_by_three_is_covered_exactly() {
+        for cells in (1..=3).flat_map(|rows| (1..=3).map(move |columns| [rows, columns])) {
+            let count = cells[0] * cells[1];
+            for bits in 0..1usize << count {
+                let diagonal = |k: usize| [Diagonal::Rising, Diagonal::Falling][bits >> k & 1];
+                let surface =
+                    flat(cells, Triangulation::Explicit((0..count).map(diagonal).collect()));
+                assert_covers(&surface, stencil(&surface));
+                assert_covers(
+                    &surface,
+                    BicliqueCover::triangle_selection(&surface).levels().to_vec(),
+                );
+            }
+        }
+    }
+
+    #[test]
+    fn random_triangulations_are_covered_exactly() {
+        for (seed, cells) in (0..).zip([[4, 4], [1, 19], [13, 2], [7, 11], [20, 9], [32, 32]]) {
+            let surface = flat(cells, Triangulation::Random(seed));
+            assert_covers(&surface, stencil(&surface));
+        }
+    }
+
+    #[test]
+    fn union_jack_takes_one_level_and_k1_two_in_both_mirror_images() {
+        for (rule, levels) in [(Triangulation::UnionJack, 1), (Triangulation::K1, 2)] {
+            let surface = flat([9, 6], rule);
+            let flip = |&diagonal| match diagonal {
+                Diagonal::Rising => Diagonal::Falling,
+                Diagonal::Falling => Diagonal::Rising,
+            };
+            let mirrored = Triangulation::Explicit(surface.diagonals().iter().map(flip).collect());
+            for surface in [flat([9, 6], mirrored), surface] {
+                let cover = BicliqueCover::triangle_selection(&surface);
+                assert_eq!(cover.levels().len(), levels);
+                assert_covers(&surface, cover.levels().to_vec());
+            }
+        }
+    }
+
+    #[test]
+    fn the_stencil_drops_empty_levels() {
+        let levels = |surface| BicliqueCover::triangle_selection(&surface).levels().len();
+        let cells = vec![Diagonal::Rising, Diagonal::Rising, Diagonal::Falling];
+        assert_eq!(levels(flat([1, 3], Triangulation::Explicit(cells))), 3);
+        assert_eq!(levels(flat([16, 16], Triangulation::Random(1))), 6);
+    }
+}

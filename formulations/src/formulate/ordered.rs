@@ -17,8 +17,7 @@ type Places = Vec<Vec<usize>>;
 
 pub(super) fn write(writer: &mut Writer, mesh: &Mesh, formulation: Formulation) {
     let (weights, rays) = write_weights_and_rays(writer, mesh);
-    for axis in 0..mesh.inputs() {
-        let places = places(mesh, axis);
+    for (axis, places) in ordered_axes(mesh) {
         let groups: Vec<Vec<Var>> = places
             .iter()
             .map(|points| points.iter().map(|&point| weights[point]).collect())
@@ -27,7 +26,7 @@ pub(super) fn write(writer: &mut Writer, mesh: &Mesh, formulation: Formulation) 
         if formulation == Formulation::Sos2 {
             let sums: Vec<Var> = groups.iter().map(|group| write_sum(writer, group)).collect();
             writer.sos2(rays[0].into_iter().chain(sums).chain(rays[1]).collect());
-        } else if segments > 1 {
+        } else {
             let selector = match formulation {
                 Formulation::LogIb => BicliqueCover::gray(segments).map(|cover| cover.selector()),
                 _ => code(formulation).encoding(segments).map(|encoding| encoding.selector()),
@@ -50,13 +49,12 @@ pub(super) fn values(mesh: &Mesh, at: &Location, formulation: Formulation) -> Ve
     let corners = mesh.piece(at.piece);
     let mut values = weights.clone();
     values.extend((0..2).filter(|&end| mesh.rays[end].is_some()).map(|end| at.beyond[end]));
-    for axis in 0..mesh.inputs() {
-        let places = places(mesh, axis);
+    for (_, places) in ordered_axes(mesh) {
         let segments = places.len() - 1;
         if formulation == Formulation::Sos2 {
             let summed = places.iter().filter(|points| points.len() != 1);
             values.extend(summed.map(|points| points.iter().fold(0.0, |sum, &p| sum + weights[p])));
-        } else if segments > 1 {
+        } else {
             let before =
                 places.iter().take_while(|points| !points.iter().any(|p| corners.contains(p)));
             let segment = before.count().min(segments - 1);
@@ -85,6 +83,13 @@ fn surface<'a>(mesh: &Mesh<'a>) -> Option<&'a Surface> {
         Shape::Surface(_, surface) => Some(surface),
         Shape::Curve(..) => None,
     }
+}
+
+/// The axes on which not all places are neighbours.
+fn ordered_axes(mesh: &Mesh) -> impl Iterator<Item = (usize, Places)> {
+    let rays = mesh.rays.iter().flatten().count();
+    let axes = (0..mesh.inputs()).map(|axis| (axis, places(mesh, axis)));
+    axes.filter(move |(_, places)| places.len() + rays > 2)
 }
 
 fn places(mesh: &Mesh, axis: usize) -> Places {

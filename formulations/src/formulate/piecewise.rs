@@ -15,6 +15,10 @@ pub(super) fn write_mc(writer: &mut Writer, mesh: &Mesh) {
     let mut terms: Vec<(Var, Point)> = Vec::new();
     for (corners, &binary) in mesh.pieces().zip(&binaries) {
         let origin = mesh.points[corners[0]];
+        if is_point(corners) {
+            terms.push((binary, origin));
+            continue;
+        }
         let mut intercept = origin[OUTPUT];
         let mut legs = Vec::with_capacity(2);
         for (axis, &corner) in corners[1..].iter().enumerate() {
@@ -22,7 +26,7 @@ pub(super) fn write_mc(writer: &mut Writer, mesh: &Mesh) {
             let step = difference(mesh.points[corner], origin);
             let mut gradient = [0.0; 3];
             gradient[axis] = 1.0;
-            gradient[OUTPUT] = if step[axis] == 0.0 { 0.0 } else { step[OUTPUT] / step[axis] };
+            gradient[OUTPUT] = step[OUTPUT] / step[axis];
             intercept -= gradient[OUTPUT] * origin[axis];
             terms.push((copy, gradient));
             let sign = 1f64.copysign(step[axis]);
@@ -44,11 +48,21 @@ pub(super) fn write_mc(writer: &mut Writer, mesh: &Mesh) {
 }
 
 pub(super) fn mc_values(mesh: &Mesh, at: &Location) -> Vec<f64> {
-    let (pieces, inputs) = (mesh.pieces().len(), mesh.inputs());
-    let mut values = vec![0.0; pieces * (1 + inputs)];
-    values[at.piece] = 1.0;
-    values[pieces + at.piece * inputs..][..inputs].copy_from_slice(&mesh.position(at)[..inputs]);
+    let mut values = chosen(mesh, at);
+    let inputs = &mesh.position(at)[..mesh.inputs()];
+    for (piece, _) in mesh.pieces().enumerate().filter(|entry| !is_point(entry.1)) {
+        values.extend(inputs.iter().map(|&input| if piece == at.piece { input } else { 0.0 }));
+    }
     values
+}
+
+fn is_point(corners: &[usize]) -> bool {
+    corners[0] == corners[1]
+}
+
+/// The binaries of a choice among the pieces.
+fn chosen(mesh: &Mesh, at: &Location) -> Vec<f64> {
+    (0..mesh.pieces().len()).map(|piece| f64::from(piece == at.piece)).collect()
 }
 
 /// A weight per point, at most the sum of the binaries of the pieces that hold the point.
@@ -68,9 +82,7 @@ pub(super) fn write_cc(writer: &mut Writer, mesh: &Mesh) {
 }
 
 pub(super) fn cc_values(mesh: &Mesh, at: &Location) -> Vec<f64> {
-    let mut values = mesh.weights(at);
-    values.extend((0..mesh.pieces().len()).map(|piece| f64::from(piece == at.piece)));
-    values
+    [mesh.weights(at), chosen(mesh, at)].concat()
 }
 
 /// Weights of its own for each piece, and the piece's Gray code in binaries.

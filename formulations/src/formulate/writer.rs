@@ -1,14 +1,12 @@
 //! Appends variables, rows and sets under names that cannot clash with the user's.
 //!
-//! Every added name is `pwl`, more underscores than follow `pwl` in any name of the user's, the
-//! function's number, and a letter with a count: `pwl_3_w1`.
+//! Every added name is a fresh stem, the function's number, and a letter with a count: `pwl_3_w1`.
 
 use breakline_model::{INFINITE, Model, Row, Set, SetKind, Var, Variable};
 
 use super::mesh::{Mesh, Point};
 use crate::Selector;
-
-const STEM: &str = "pwl";
+use crate::names::fresh_stem;
 
 pub(super) struct Writer {
     pub model: Model,
@@ -25,17 +23,9 @@ pub(super) struct Writer {
 impl Writer {
     /// Starts from `model` without its functions.
     pub fn new(model: &Model) -> Writer {
-        let names = (model.variables.iter().map(|variable| &variable.name))
-            .chain(model.rows.iter().map(|row| &row.name))
-            .chain(model.sets.iter().map(|set| &set.name))
-            .chain(model.functions.iter().map(|function| &function.name));
-        let underscores = names
-            .filter_map(|name| name.strip_prefix(STEM))
-            .map(|rest| rest.bytes().take_while(|&byte| byte == b'_').count())
-            .fold(0, usize::max);
+        let stem = fresh_stem(model);
         let mut model = model.clone();
         model.functions.clear();
-        let stem = STEM.to_owned() + &"_".repeat(underscores + 1);
         Writer {
             model,
             function: 0,
@@ -106,10 +96,8 @@ impl Writer {
     }
 
     pub fn sos2(&mut self, members: Vec<Var>) {
-        if members.len() > 2 {
-            let set = Set { name: self.name('o'), kind: SetKind::Sos2, members };
-            self.model.sets.push(set);
-        }
+        let set = Set { name: self.name('o'), kind: SetKind::Sos2, members };
+        self.model.sets.push(set);
     }
 
     /// Adds a selector, whose weight `k` is the sum of `group(k)`, and gives its integer variables.

@@ -1,0 +1,241 @@
+//! The faces of the unit simplex that integer variables, rows and SOS2 sets allow.
+//!
+//! The search keeps the *support*, the weights that may still be nonzero. A row whose least
+//! activity meets its limit removes every weight with a larger coefficient; a row that holds at
+//! every vertex is dropped. A leaf with no row left allows its whole support, which is a piece.
+//! A leaf with a row left cuts through a face, and then nothing is proved.
+//!
+//! Branching on the variable that splits the support most evenly visits about two nodes per piece.
+
+use crate::detect::noise;
+use crate::detect::storage::Lists;
+use crate::detect::structure::Piece;
+
+/// The place of a weight that a set does not hold.
+pub(super) const UNORDERED: u32 = u32::MAX;
+
+/// The search gives up after this many visits per entry of the system.
+const VISITS_PER_ENTRY: usize = 400;
+
+/// A weight counts as forced to zero when a row leaves it no more than this.
+const NEGLIGIBLE_WEIGHT: f64 = 1e-8;
+
+/// `weights + integers <= limit`.
+#[derive(PartialEq)]
+pub(super) struct Inequality {
+    weights: Vec<f64>,
+    integers: Vec<(usize, f64)>,
+    limit: f64,
+    noise: f64,
+}
+
+#[derive(PartialEq)]
+pub(super) struct System {
+    /// The number of weights.
+    pub width: usize,
+    pub bounds: Vec<[f64; 2]>,
+    pub inequalities: Vec<Inequality>,
+    /// Per SOS2 set, each weight's place in it.
+    pub orders: Vec<Vec<u32>>,
+}
+
+/// Pieces whose union is the feasible set, each with integer values that allow all of it. One may
+/// repeat or lie within another.
+#[derive(Default)]
+pub(super) struct Faces {
+    pub pieces: Vec<Piece>,
+    pub codes: Lists<f64>,
+}
+
+#[derive(Clone)]
+struct Node<'a> {
+    support: Vec<usize>,
+    bounds: Vec<[f64; 2]>,
+    /// The rows that can still be broken.
+    active: Vec<&'a Inequality>,
+}
+
+/// What one row did to a node.
+enum Effect {
+    Infeasible,
+    Redundant,
+    Tightened,
+    None,
+}
+
+impl Inequality {
+    pub fn new(weights: Vec<f64>, integers: Vec<(usize, f64)>, limit: f64) -> Inequality {
+        let entries = weights.iter().chain(integers.iter().map(|term| &term.1));
+        let noise = noise(entries.fold(limit.abs(), |most, entry| most.max(entry.abs())));
+        Inequality { weights, integers, limit, noise }
+    }
+
+    fn weight_range(&self, support: &[usize]) -> [f64; 2] {
+        support
+            .iter()
+            .map(|&v| self.weights[v])
+            .fold([f64::INFINITY, f64::NEG_INFINITY], |[least, most], a| {
+                [if a < least { a } else { least }, if a > most { a } else { most }]
+            })
+    }
+
+    /// The least (0) or greatest (1) activity of the integers other than `except`.
+    fn integer_activity(&self, bounds: &[[f64; 2]], end: usize, except: Option<usize>) -> f64 {
+        let terms = self.integers.iter().filter(|term| Some(term.0) != except);
+        terms.map(|&(k, b)| b * bounds[k][end ^ usize::from(b < 0.0)]).sum()
+    }
+}
+
+impl System {
+    /// `None` if the feasible set is not shown to be a union of points, segments and triangles.
+    pub fn faces(&self) -> Option<Faces> {
+        self.bounds.iter().all(|[lower, upper]| lower <= upper).then_some(())?;
+        let lines = self.inequalities.len() + self.orders.len();
+        let mut budget = VISITS_PER_ENTRY * lines * (self.width + self.bounds.len());
+        let mut faces = Faces::default();
+        let mut open = vec![Node {
+            support: (0..self.width).collect(),
+            bounds: self.bounds.clone(),
+            active: self.inequalities.iter().collect(),
+        }];
+        while let Some(mut node) = open.pop() {
+            budget = budget.checked_sub(node.support.len() + node.bounds.len())?;
+            if let Some(sibling) = self.orders.iter().find_map(|places| node.split_set(places)) {
+                open.extend([sibling, node]);
+            } else if node.support.is_empty() || !node.propagate(&mut budget)? {
+                continue;
+            } else if node.active.is_empty() {
+                faces.pieces.push(Piece::new(node.support)?);
+                faces
+                    .codes
+                    .push(node.bounds.iter().map(|&[lower, upper]| 0f64.clamp(lower, upper)));
+            } else {
+                let sibling = node.split_integer()?;
+                open.extend([sibling, node]);
+            }
+        }
+        Some(faces)
+    }
+}
+
+impl<'a> Node<'a> {
+    /// If the support spans more than two places of a set, keeps its first half and gives the second.
+    fn split_set(&mut self, places: &[u32]) -> Option<Node<'a>> {
+        let held = || self.support.iter().map(|&v| places[v]).filter(|&place| place != UNORDERED);
+        let (first, last) = (held().min()?, held().max()?);
+        (last - first > 1).then(|| {
+            let middle = first.midpoint(last);
+            let mut sibling = self.clone();
+            sibling.support.retain(|&v| places[v] >= middle);
+            self.support.retain(|&v| places[v] <= middle || places[v] == UNORDERED);
+            sibling
+        })
+    }
+
+    /// Applies the rows until nothing changes, and tells whether the node may be feasible.
+    fn propagate(&mut self, budget: &mut usize) -> Option<bool> {
+        loop {
+            let mut tightened = false;
+            let mut position = 0;
+            while let Some(&row) = self.active.get(position) {
+                *budget = budget.checked_sub(self.support.len() + row.integers.len())?;
+                match self.apply(row)? {
+                    Effect::Infeasible => return Some(false),
+                    Effect::Redundant => {
+                        self.active.swap_remove(position);
+                        continue;
+                    }
+                    Effect::Tightened => tightened = true,
+                    Effect::None => {}
+                }
+                position += 1;
+            }
+            if !tightened && !self.fix_unopposed() {
+                return Some(true);
+            }
+        }
+    }
+
+    fn apply(&mut self, row: &Inequality) -> Option<Effect> {
+        let [least, most] = row.weight_range(&self.support);
+        if most + row.integer_activity(&self.bounds, 1, None) <= row.limit + row.noise {
+            return Some(Effect::Redundant);
+        }
+        let room = row.limit - row.integer_activity(&self.bounds, 0, None);
+        let slack = room - least;
+        if slack < -row.noise {
+            return Some(Effect::Infeasible);
+        }
+        let mut tightened = false;
+        for &(k, b) in &row.integers {
+            let [lower, upper] = self.bounds[k];
+            if b.abs() * (upper - lower) >= slack {
+                let others = row.integer_activity(&self.bounds, 0, Some(k));
+                let reach = ((row.limit + row.noise - least - others) / b.abs()).floor();
+                self.bounds[k] = match b > 0.0 {
+                    true => [lower, reach.clamp(lower, upper)],
+                    false => [(-reach).clamp(lower, upper), upper],
+                };
+                tightened |= self.bounds[k] != [lower, upper];
+            }
+        }
+        if slack <= row.noise && most > room + row.noise {
+            let excess = |v: usize| row.weights[v] - room;
+            let is_clear = |v| excess(v) <= row.noise || slack <= NEGLIGIBLE_WEIGHT * excess(v);
+            self.support.iter().all(|&v| is_clear(v)).then_some(())?;
+            let before = self.support.len();
+            self.support.retain(|&v| excess(v) <= row.noise);
+            if self.support.is_empty() {
+                return Some(Effect::Infeasible);
+            }
+            tightened |= self.support.len() < before;
+        }
+        Some(if tightened { Effect::Tightened } else { Effect::None })
+    }
+
+    /// Fixes each integer that all active rows push the same way: that value allows the most.
+    fn fix_unopposed(&mut self) -> bool {
+        let mut pushed = vec![[false; 2]; self.bounds.len()];
+        for &(k, b) in self.active.iter().flat_map(|row| &row.integers) {
+            pushed[k][usize::from(b < 0.0)] = true;
+        }
+        let mut fixed = false;
+        for (bounds, [down, up]) in self.bounds.iter_mut().zip(pushed) {
+            let end = bounds[usize::from(up)];
+            if down != up && bounds[0] < bounds[1] && end.is_finite() {
+                (*bounds, fixed) = ([end; 2], true);
+            }
+        }
+        fixed
+    }
+
+    /// Keeps the lower half of an integer's range and gives the upper; `None` if no integer of an
+    /// active row has a finite range left.
+    fn split_integer(&mut self) -> Option<Node<'a>> {
+        // The size of the support with each integer at its lower and at its upper bound.
+        let mut sizes = vec![None; self.bounds.len()];
+        for row in &self.active {
+            let [least, _] = row.weight_range(&self.support);
+            let slack = row.limit - row.integer_activity(&self.bounds, 0, None) - least;
+            for &(k, b) in &row.integers {
+                let range = self.bounds[k][1] - self.bounds[k][0];
+                if range > 0.0 && range.is_finite() {
+                    let size =
+                        &mut sizes[k].get_or_insert([self.support.len(); 2])[usize::from(b > 0.0)];
+                    if range == 1.0 && slack - b.abs() <= row.noise {
+                        let kept =
+                            self.support.iter().filter(|&&v| row.weights[v] <= least + row.noise);
+                        *size = kept.count().min(*size);
+                    }
+                }
+            }
+        }
+        let totals = sizes.iter().enumerate().filter_map(|(k, size)| size.map(|[a, b]| (a + b, k)));
+        let (_, k) = totals.min()?;
+        let middle = self.bounds[k][0].midpoint(self.bounds[k][1]).floor();
+        let mut sibling = self.clone();
+        (self.bounds[k][1], sibling.bounds[k][0]) = (middle, middle + 1.0);
+        // Beyond the range of exact integers a split may leave a half empty.
+        (middle < middle + 1.0 && middle + 1.0 <= sibling.bounds[k][1]).then_some(sibling)
+    }
+}
