@@ -1,1 +1,23 @@
-//! The sparse LU and block simplex of breakline.
+//! A sparse simplex for linear programs with *blocks*.
+//!
+//! A block is a set of points of which the program picks one convex combination. Its coordinates
+//! are the values of some columns. The convexity row is implicit, so a block adds no row to the
+//! basis. Build a [`Program`], hand it to [`Simplex::new`], then alternate [`Simplex::solve`] with
+//! changes to bounds, regions, costs and rows; every solve starts from the last basis.
+
+mod bitset;
+mod block;
+pub mod factor;
+mod kernels;
+mod matrix;
+mod program;
+mod scaling;
+mod simplex;
+mod tolerance;
+mod vector;
+
+pub use block::{Points, Region};
+pub use matrix::Lines;
+pub use program::{Program, Row};
+pub use simplex::{Limits, Simplex, Snapshot, Status};
+pub use vector::SparseVector;

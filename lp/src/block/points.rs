@@ -1,0 +1,149 @@
+//! The points of a block, and the regions that a search restricts them to.
+
+use std::sync::OnceLock;
+
+use crate::kernels::padded;
+
+/// A box of a block's lattice, by index along each axis, with both ends included.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Region {
+    /// The first index along each axis.
+    pub first: [u32; 2],
+    /// The last index along each axis.
+    pub last: [u32; 2],
+    /// One point of the box that is left out, or [`Region::NO_POINT`].
+    pub without: u32,
+}
+
+impl Region {
+    /// The value of `without` in a whole box.
+    pub const NO_POINT: u32 = u32::MAX;
+}
+
+/// Points on a lattice, numbered with the second axis running fastest. A chain is one point wide.
+#[derive(Debug)]
+pub struct Points {
+    columns: Vec<usize>,
+    /// One padded stretch per coordinate.
+    pub(crate) table: Vec<f64>,
+    count: usize,
+    width: usize,
+    ranges: Vec<(f64, f64)>,
+    /// In a chain, the interior points at which the second coordinate bends up, and down.
+    bends: [OnceLock<Vec<u32>>; 2],
+}
+
+impl Points {
+    /// Points from their coordinates, each given with the column that takes its value.
+    ///
+    /// The first coordinate depends on the first index alone and never decreases. If `width` is
+    /// more than one, the second does the same along the second index.
+    ///
+    /// # Panics
+    /// If there is no point or no coordinate, or the coordinates do not fill one lattice.
+    pub fn new(coordinates: &[(usize, &[f64])], width: usize) -> Points {
+        let count = coordinates[0].1.len();
+        assert!(
+            count > 0
+                && count.is_multiple_of(width)
+                && coordinates.iter().all(|c| c.1.len() == count)
+        );
+        let mut table = Vec::with_capacity(padded(count) * coordinates.len());
+        for (_, values) in coordinates {
+            table.extend_from_slice(values);
+            table.resize(padded(table.len()), 0.0);
+        }
+        let range = |values: &[f64]| {
+            let widen = |(least, most), &value| {
+                (if value < least { value } else { least }, if value > most { value } else { most })
+            };
+            values.iter().fold((values[0], values[0]), widen)
+        };
+        Points {
+            columns: coordinates.iter().map(|c| c.0).collect(),
+            ranges: coordinates.iter().map(|c| range(c.1)).collect(),
+            table,
+            count,
+            width,
+            bends: Default::default(),
+        }
+    }
+
+    /// The column of each coordinate.
+    #[inline]
+    pub fn columns(&self) -> &[usize] {
+        &self.columns
+    }
+
+    /// One coordinate of every point.
+    #[inline]
+    pub fn coordinate(&self, which: usize) -> &[f64] {
+        &self.table[which * padded(self.count)..][..self.count]
+    }
+
+    /// The least and greatest value of a coordinate.
+    #[inline]
+    pub fn range(&self, which: usize) -> (f64, f64) {
+        self.ranges[which]
+    }
+
+    /// The number of points.
+    #[inline]
+    pub fn count(&self) -> usize {
+        self.count
+    }
+
+    /// The number of points along the second axis.
+    #[inline]
+    pub fn width(&self) -> usize {
+        self.width
+    }
+
+    /// The region that holds every point.
+    pub fn whole(&self) -> Region {
+        Region {
+            first: [0, 0],
+            last: [(self.count / self.width - 1) as u32, self.width as u32 - 1],
+            without: Region::NO_POINT,
+        }
+    }
+
+    /// The point at these indices.
+    #[inline]
+    pub fn at(&self, indices: [u32; 2]) -> usize {
+        indices[0] as usize * self.width + indices[1] as usize
+    }
+
+    /// The indices of a point.
+    #[inline]
+    pub fn indices(&self, point: usize) -> [u32; 2] {
+        if self.width == 1 {
+            [point as u32, 0]
+        } else {
+            [point as u32 / self.width as u32, point as u32 % self.width as u32]
+        }
+    }
+
+    /// The points of a region, in order.
+    pub fn within(&self, region: Region) -> impl Iterator<Item = usize> + '_ {
+        let line = move |i| self.at([i, region.first[1]])..=self.at([i, region.last[1]]);
+        (region.first[0]..=region.last[0])
+            .flat_map(line)
+            .filter(move |&point| point != region.without as usize)
+    }
+
+    /// The interior points of a chain that can be vertices of its lower or upper hull.
+    pub(crate) fn bends(&self, upper: bool) -> &[u32] {
+        self.bends[usize::from(upper)].get_or_init(|| {
+            let (xs, zs, sign) =
+                (self.coordinate(0), self.coordinate(1), if upper { -1.0 } else { 1.0 });
+            let bends_at = |k: usize| {
+                let (before, after) = (xs[k] - xs[k - 1], xs[k + 1] - xs[k]);
+                before == 0.0
+                    || after == 0.0
+                    || sign * ((zs[k + 1] - zs[k]) * before - (zs[k] - zs[k - 1]) * after) > 0.0
+            };
+            (1..self.count - 1).filter(|&k| bends_at(k)).map(|k| k as u32).collect()
+        })
+    }
+}

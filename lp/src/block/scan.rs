@@ -1,0 +1,176 @@
+//! Pricing a block point by point. Each candidate's reduced cost is kept and updated like a
+//! column's; slots that hold no point of the region cost infinity.
+
+use super::{Block, Mode, Move, Prices};
+use crate::kernels::{self, LANES, Term, padded};
+
+#[derive(Clone, Debug, Default)]
+pub struct Scan {
+    /// In full mode, the point in slot zero.
+    pub offset: usize,
+    /// In sifted mode, the candidates' coordinates, one padded stretch each.
+    table: Vec<f64>,
+    penalties: Vec<f64>,
+    pub costs: Vec<f64>,
+    rates: Vec<f64>,
+}
+
+/// Room for the nonzero multipliers of one block.
+#[derive(Clone, Debug, Default)]
+pub struct Terms {
+    coordinates: Vec<Term>,
+    rows: Vec<Term>,
+    spare: Vec<f64>,
+    pub work: u64,
+}
+
+impl Block {
+    pub(super) fn lay_out(&mut self) {
+        let (scan, points) = (&mut self.scan, &self.points);
+        scan.penalties.clear();
+        if self.mode == Mode::Sifted {
+            scan.offset = 0;
+            scan.table.clear();
+            for which in 0..points.columns().len() {
+                let coordinate = points.coordinate(which);
+                scan.table.extend(self.candidates.iter().map(|&point| coordinate[point as usize]));
+                scan.table.resize(padded(scan.table.len()), 0.0);
+            }
+            scan.penalties.resize(self.candidates.len(), 0.0);
+            scan.penalties.resize(padded(self.candidates.len()), f64::INFINITY);
+        } else {
+            let (first, last) = (points.at(self.region.first), points.at(self.region.last));
+            scan.offset = first / LANES * LANES;
+            scan.penalties.resize(padded(last + 1) - scan.offset, f64::INFINITY);
+            if points.width() == 1 {
+                scan.penalties[first - scan.offset..=last - scan.offset].fill(0.0);
+            } else {
+                points
+                    .within(self.region)
+                    .for_each(|point| scan.penalties[point - scan.offset] = 0.0);
+            }
+        }
+        scan.costs.resize(scan.penalties.len(), 0.0);
+        scan.rates.resize(scan.penalties.len(), 0.0);
+    }
+
+    pub(super) fn slot_in_window(&self, point: u32) -> Option<u32> {
+        let slot = (point as usize).checked_sub(self.scan.offset)?;
+        (*self.scan.penalties.get(slot)? == 0.0).then_some(slot as u32)
+    }
+
+    /// Writes every slot's price. Returns false, and writes nothing, if `skip_zero` is set and all
+    /// of the block's multipliers are zero.
+    #[inline]
+    fn price_into(
+        &self,
+        target: &mut [f64],
+        prices: Prices<'_>,
+        terms: &mut Terms,
+        skip_zero: bool,
+    ) -> bool {
+        let (table, stride) = match self.mode {
+            Mode::Sifted => (&self.scan.table, target.len()),
+            _ => (&self.points.table, padded(self.points.count())),
+        };
+        let gather = |found: &mut Vec<Term>, factors: &mut dyn ExactSizeIterator<Item = f64>| {
+            if found.len() < factors.len() {
+                found.resize(factors.len(), Term::default());
+            }
+            factors.enumerate().fold(0, |count, (k, factor)| {
+                found[count] = Term { offset: k * stride + self.scan.offset, factor };
+                count + usize::from(factor != 0.0)
+            })
+        };
+        let coordinates = gather(
+            &mut terms.coordinates,
+            &mut self.points.columns().iter().map(|&column| prices.columns[column]),
+        );
+        let rows = gather(
+            &mut terms.rows,
+            &mut self.point_rows.iter().map(|&row| prices.row_sign * prices.rows[row as usize]),
+        );
+        terms.work +=
+            (10 + self.point_rows.len() + (coordinates + rows + 4) * target.len() / LANES) as u64;
+        if skip_zero && coordinates + rows == 0 {
+            return false;
+        }
+        kernels::combine_terms(
+            target,
+            table,
+            &terms.coordinates[..coordinates],
+            &self.point_values,
+            &terms.rows[..rows],
+        );
+        true
+    }
+
+    /// Computes the reduced costs afresh.
+    pub fn reprice(&mut self, prices: Prices<'_>, terms: &mut Terms) {
+        let mut costs = std::mem::take(&mut self.scan.costs);
+        self.price_into(&mut costs, prices, terms, false);
+        kernels::least_after_adding(&mut costs, &self.scan.penalties);
+        self.scan.costs = costs;
+    }
+
+    pub(super) fn least_scanned(&self, prices: Prices<'_>, terms: &mut Terms) -> f64 {
+        let mut spare = std::mem::take(&mut terms.spare);
+        let slots = self.scan.costs.len();
+        spare.resize(spare.len().max(slots), 0.0);
+        self.price_into(&mut spare[..slots], prices, terms, false);
+        let least = kernels::least_after_adding(&mut spare[..slots], &self.scan.penalties);
+        terms.spare = spare;
+        least
+    }
+
+    pub(super) fn cheapest_scanned(&self) -> (u32, f64) {
+        let lower = |best: (u32, f64), (slot, &cost): (usize, &f64)| {
+            if cost < best.1 { (slot as u32, cost) } else { best }
+        };
+        self.scan.costs.iter().enumerate().fold((0, f64::INFINITY), lower)
+    }
+
+    /// Computes each slot's entry in the pivot row. Returns false if they are all zero.
+    #[inline]
+    pub fn compute_rates(&mut self, prices: Prices<'_>, terms: &mut Terms) -> bool {
+        let mut rates = std::mem::take(&mut self.scan.rates);
+        let is_touched = self.price_into(&mut rates, prices, terms, true);
+        self.scan.rates = rates;
+        is_touched
+    }
+
+    #[inline]
+    pub fn take_dual_step(&mut self, step: f64) {
+        kernels::add_multiple(&mut self.scan.costs, -step, &self.scan.rates);
+    }
+
+    #[inline(always)]
+    fn bases(&self, from: u32, least_rate: f64) -> (f64, f64, f64) {
+        (
+            self.scan.rates[from as usize] + least_rate * self.extent,
+            self.scan.costs[from as usize],
+            self.slack * self.extent,
+        )
+    }
+
+    /// The reciprocal of the longest dual step that leaves the point in `from` the cheapest, to
+    /// within the tolerance; zero if it stays so for good.
+    #[inline]
+    pub fn urgency(&self, from: u32, least_rate: f64) -> f64 {
+        let (rate, cost, slack) = self.bases(from, least_rate);
+        kernels::greatest_urgency(&self.scan.rates, &self.scan.costs, rate, cost, slack)
+    }
+
+    /// The move that has this [`Block::urgency`]. Among ties it is the one with the greatest rate.
+    pub fn urgent_move(&self, from: u32, least_rate: f64, urgency: f64) -> Move {
+        let ((rate, cost, slack), scan) = (self.bases(from, least_rate), &self.scan);
+        let slot = kernels::find_urgency(&scan.rates, &scan.costs, rate, cost, slack, urgency);
+        let length = self.length(self.point_in(from), self.point_in(slot as u32));
+        Move {
+            slot: slot as u32,
+            cost: scan.costs[slot] - cost,
+            rate: scan.rates[slot] - scan.rates[from as usize],
+            length,
+        }
+    }
+}

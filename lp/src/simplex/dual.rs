@@ -1,0 +1,167 @@
+//! The dual simplex: steepest-edge pricing and long steps over columns and blocks.
+
+use super::basis::Basic;
+use super::pivot::Outcome;
+use super::{Limits, Place, Simplex, Stale, Status};
+use crate::tolerance::{PERTURBATION, PIVOT, PIVOT_LAST_RESORT};
+
+/// Pivots without progress after which costs are perturbed.
+const STALL: u32 = 12;
+/// The same for the costs of blocks, whose perturbation takes a rebuild.
+const LONG_STALL: u32 = 1000;
+/// Rows that may be put off for numerical reasons before the solve gives up.
+const MOST_REFUSALS: u32 = 60;
+
+impl Simplex {
+    /// Pivots until the basis is primal feasible. The duals must be feasible.
+    pub(super) fn dual_simplex(&mut self, limits: Limits<'_>) -> Status {
+        let (mut stalled, mut refusals, mut cutoff) = (0, 0, limits.cutoff);
+        let mut least_rate = PIVOT;
+        loop {
+            if self.stale != Stale::Nothing || self.factor.is_worn() {
+                self.stale = Stale::Factor;
+                self.rebuild(true);
+            }
+            let Some(position) = self.choose_leaving() else { return Status::Optimal };
+            if let Some(status) = self.limit_reached(limits) {
+                return status;
+            }
+            let Some(is_above) = self.prepare_leaving(position) else { continue };
+            let standing = self.basis.standings[position];
+            self.compute_pivot_row(if is_above { 1.0 } else { -1.0 });
+            let outcome = match self.ratio_test(standing.excess(), standing.tolerance, least_rate) {
+                None if self.proves_infeasibility(standing.tolerance) => return Status::Infeasible,
+                None => Outcome::Refused,
+                Some(step) => {
+                    if self.objective + step.gain >= cutoff {
+                        if self.proves_cutoff(step.length, limits.cutoff) {
+                            return Status::Cutoff;
+                        }
+                        cutoff = self.objective
+                            + step.gain
+                            + (limits.cutoff - self.bound).min(1e-3 * (1.0 + cutoff.abs()));
+                    }
+                    stalled = if step.gain > PIVOT * standing.excess() { 0 } else { stalled + 1 };
+                    self.dual_pivot(position, is_above, &step)
+                }
+            };
+            if outcome == Outcome::Done {
+                least_rate = PIVOT;
+                self.fight_stalling(stalled);
+            } else if self.factor.updates() > 0 {
+                self.stale = Stale::Factor;
+            } else if least_rate == PIVOT {
+                least_rate = PIVOT_LAST_RESORT;
+            } else {
+                // Other rows go first, in the hope that this one looks better from a later basis.
+                self.basis.standings[position].weight *= 1e8;
+                (least_rate, refusals) = (PIVOT, refusals + 1);
+                if refusals > MOST_REFUSALS {
+                    return Status::Trouble;
+                }
+            }
+        }
+    }
+
+    pub(super) fn is_primal_feasible(&mut self) -> bool {
+        self.choose_leaving().is_none()
+    }
+
+    /// The position with the steepest infeasibility. For a key with a negative weight it is the
+    /// position of the point that succeeds it, with the key's infeasibility in a ghost.
+    #[inline]
+    fn choose_leaving(&mut self) -> Option<usize> {
+        let standings = &self.basis.standings;
+        let (mut best, mut best_merit, mut looked_at) = (usize::MAX, 0.0, 0);
+        self.basis.suspects.retain(|position| {
+            let standing = &standings[position];
+            let excess = standing.excess();
+            let is_infeasible = excess > standing.tolerance;
+            let merit = if is_infeasible { excess * excess / standing.weight } else { -1.0 };
+            if merit >= best_merit {
+                (best, best_merit) = (position, merit);
+            }
+            looked_at += 2;
+            is_infeasible
+        });
+        self.work += looked_at + 10 * self.crowded_blocks.len() as u64;
+        let mut heir = None;
+        for &index in &self.crowded_blocks {
+            let (deficit, block) = (-self.key_weight(index as usize), &self.blocks[index as usize]);
+            if deficit * block.extent <= block.primal_tolerance {
+                continue;
+            }
+            let weight = |&position: &u32| {
+                standings[position as usize].weight / self.edge_at(position).length.powi(2)
+            };
+            let merit = deficit * deficit / block.basics.iter().map(weight).sum::<f64>();
+            if merit > best_merit
+                && let Some(position) = self.heaviest_basic(index as usize)
+                && deficit * self.edge_at(position).length > 2.0 * block.primal_tolerance
+            {
+                (heir, best_merit) = (Some(position), merit);
+            }
+        }
+        if let Some(position) = heir {
+            self.retire_key(position);
+            return Some(position as usize);
+        }
+        (best != usize::MAX).then_some(best)
+    }
+
+    /// Computes the leaving row and frees a leaving edge's block to move. Returns whether the
+    /// value is above its bound, or nothing if the row's weight was so wrong that another is due.
+    #[inline]
+    fn prepare_leaving(&mut self, position: usize) -> Option<bool> {
+        const TOLERATED_ERROR: f64 = 4.0;
+        self.factor.inverse_row(position, &mut self.buffers.inverse_row);
+        let standing = &mut self.basis.standings[position];
+        let estimate =
+            std::mem::replace(&mut standing.weight, self.buffers.inverse_row.squared_norm());
+        if standing.weight > TOLERATED_ERROR * estimate && !self.factor.is_dense() {
+            return None;
+        }
+        let is_above = standing.value > standing.upper;
+        if let Basic::Edge(_) = self.basis.members[position] {
+            if is_above { self.retire_key(position as u32) } else { self.make_ghost(position) }
+        }
+        Some(is_above)
+    }
+
+    #[inline]
+    fn fight_stalling(&mut self, stalled: u32) {
+        if stalled % LONG_STALL == LONG_STALL - 1 && !self.in_phase_one {
+            self.perturb_blocks();
+        } else if stalled % (8 * STALL) == STALL {
+            self.perturb_variables();
+        }
+    }
+
+    /// Moves the reduced costs that are nearly zero away from it, each by a different amount.
+    fn perturb_variables(&mut self) {
+        for variable in 0..self.variables.cost.len() {
+            let margin = PERTURBATION * (1.0 + self.variables.true_cost[variable].abs().min(1e3));
+            if matches!(self.variables.place[variable], Place::Lower | Place::Upper)
+                && self.variables.reduced[variable].abs() < margin
+            {
+                self.set_reduced_cost(variable, margin);
+            }
+        }
+        self.work += 4 * self.variables.cost.len() as u64;
+    }
+
+    fn perturb_blocks(&mut self) {
+        for index in 0..self.blocks.len() {
+            let points = self.blocks[index].points.clone();
+            for (which, &column) in points.columns().iter().enumerate() {
+                // A coordinate in no row decides which side of the hull is kept, so its cost stays.
+                let spread = points.range(which).1 - points.range(which).0;
+                if spread > 0.0 && self.columns.length(column) > 0 {
+                    self.variables.cost[column] +=
+                        PERTURBATION * (self.next_random() - 0.5) / spread;
+                    (self.costs_are_modified, self.stale) = (true, Stale::Factor);
+                }
+            }
+        }
+    }
+}

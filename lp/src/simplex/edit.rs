@@ -1,0 +1,114 @@
+//! Changes of bounds, regions and costs between solves.
+
+use super::basis::primal_tolerance;
+use super::{Place, Simplex, Stale};
+use crate::Region;
+use crate::tolerance::{DUAL, DUAL_FLOOR, DUAL_OVER_BLOCK, DUAL_OVER_RANGE, ROUNDING};
+
+impl Simplex {
+    /// Sets a column's bounds. Those of a block's coordinate are ignored.
+    #[inline]
+    pub fn set_bounds(&mut self, column: usize, lower: f64, upper: f64) {
+        if self.variables.place[column] != Place::Coordinate {
+            let per_scale = 1.0 / self.variables.scale[column];
+            self.set_scaled_bounds(column, lower * per_scale, upper * per_scale);
+        }
+    }
+
+    pub(super) fn set_scaled_bounds(&mut self, variable: usize, lower: f64, upper: f64) {
+        let variables = &mut self.variables;
+        let old = (
+            std::mem::replace(&mut variables.lower[variable], lower),
+            std::mem::replace(&mut variables.upper[variable], upper),
+        );
+        self.crossed_bounds =
+            self.crossed_bounds + usize::from(lower > upper) - usize::from(old.0 > old.1);
+        if self.stale != Stale::Nothing || old == (lower, upper) {
+            return;
+        }
+        let value = variables.value[variable];
+        match variables.place[variable] {
+            Place::Basic => return self.refresh_standing(self.variables.home[variable] as usize),
+            Place::Fixed if upper - value < value - lower => {
+                variables.place[variable] = Place::Upper
+            }
+            _ => {}
+        }
+        let (place, is_feasible) = self.proper_place(variable, true);
+        self.move_variable(variable, place);
+        self.objective +=
+            self.variables.reduced[variable] * (self.variables.value[variable] - value);
+        if !is_feasible {
+            self.stale = Stale::Values;
+        }
+    }
+
+    /// Restricts a block to a region, which must hold a point.
+    #[inline]
+    pub fn set_region(&mut self, index: usize, region: Region) {
+        let block = &mut self.blocks[index];
+        if std::mem::replace(&mut block.region, region) != region
+            && !std::mem::replace(&mut block.is_stale, true)
+        {
+            self.changed_blocks.push(index as u32);
+        }
+    }
+
+    /// Replaces the cost of every column.
+    pub fn set_costs(&mut self, costs: &[f64]) {
+        assert_eq!(costs.len(), self.column_count(), "one cost per column");
+        let variables = &mut self.variables;
+        for (column, cost) in costs.iter().enumerate() {
+            variables.true_cost[column] = cost * variables.scale[column] * self.cost_scale;
+        }
+        self.restore_costs();
+        self.configure_blocks();
+    }
+
+    /// A wide range makes even a small reduced cost worth something.
+    pub(super) fn choose_dual_tolerance(&mut self, variable: usize) {
+        let range = self.variables.upper[variable] - self.variables.lower[variable];
+        let tolerance = if range.is_finite() && range > 0.0 {
+            (DUAL_OVER_RANGE / range).clamp(DUAL_FLOOR, DUAL)
+        } else {
+            DUAL
+        };
+        self.variables.dual_tolerance[variable] = tolerance;
+    }
+
+    /// Fits each block's pricing and tolerances to the current rows and costs.
+    pub(super) fn configure_blocks(&mut self) {
+        let (columns, variables) = (&self.columns, &self.variables);
+        let largest = |column: usize, scale: &dyn Fn(usize) -> f64| {
+            columns
+                .line(column)
+                .fold(0.0, |most, (row, entry)| (entry * scale(row)).abs().max(most))
+        };
+        self.cut_blocks.clear();
+        for (index, block) in self.blocks.iter_mut().enumerate() {
+            let points = block.points.clone();
+            let last = points.columns()[points.columns().len() - 1];
+            if block.configure(
+                points.columns().iter().map(|&column| largest(column, &|_| 1.0)),
+                variables.true_cost[last],
+            ) {
+                self.hulls.clear();
+            }
+            let (mut shrinkage, mut cost) = (0.0, 0.0);
+            for (which, &column) in
+                points.columns().iter().enumerate().filter(|entry| columns.length(*entry.1) > 0)
+            {
+                let unscaled = largest(column, &|row| variables.scale[columns.count() + row]);
+                shrinkage = (unscaled / largest(column, &|_| 1.0)).max(shrinkage);
+                cost += variables.true_cost[column].abs()
+                    * points.range(which).1.abs().max(points.range(which).0.abs());
+            }
+            block.primal_tolerance = primal_tolerance(shrinkage.max(1.0 / block.extent));
+            block.slack = (DUAL_OVER_BLOCK + ROUNDING * cost) / block.extent;
+            if !block.point_rows.is_empty() {
+                self.cut_blocks.push(index as u32);
+            }
+        }
+        self.stale = self.stale.max(Stale::Values);
+    }
+}

@@ -1,0 +1,382 @@
+//! The state of the simplex, and the order in which a solve uses its parts.
+//!
+//! The scaled program is `min c x` with `A x + s = 0`: the *variables* are the columns followed by
+//! one slack per row, which carries the row's bounds. Between solves the basis stays dual feasible,
+//! so after a change of bounds or regions the dual simplex goes on from where it stood.
+
+mod basis;
+mod dual;
+mod edit;
+mod pivot;
+mod primal;
+mod proof;
+mod ratio;
+mod rebuild;
+mod rows;
+mod snapshot;
+mod solution;
+
+pub use snapshot::Snapshot;
+
+use crate::block::{Block, HullCache, Prices, Terms};
+use crate::factor::Factor;
+use crate::{Lines, Program, SparseVector, scaling};
+use basis::{Basic, Basis};
+
+/// How a solve ended.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Status {
+    /// The solution is optimal.
+    Optimal,
+    /// There is no solution; [`Simplex::multipliers_of_infeasibility`] proves it.
+    Infeasible,
+    /// The solution is feasible and improves without end along [`Simplex::ray`].
+    Unbounded,
+    /// The optimum is proven to be at least the cutoff.
+    Cutoff,
+    /// The allowed pivots are used up.
+    PivotLimit,
+    /// The caller asked to stop.
+    Stopped,
+    /// Rounding errors prevent a reliable answer.
+    Trouble,
+}
+
+/// When a solve gives up.
+#[derive(Clone, Copy)]
+pub struct Limits<'a> {
+    /// An optimum of this or more is of no interest.
+    pub cutoff: f64,
+    /// The most pivots.
+    pub pivots: u64,
+    /// Polled about once a millisecond of work.
+    pub should_stop: &'a dyn Fn() -> bool,
+}
+
+impl Limits<'_> {
+    /// No limit at all.
+    pub const NONE: Limits<'static> =
+        Limits { cutoff: f64::INFINITY, pivots: u64::MAX, should_stop: &|| false };
+}
+
+/// Where a variable stands.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Place {
+    Basic,
+    Lower,
+    Upper,
+    Fixed,
+    /// Nonbasic at zero, with no bound.
+    Free,
+    /// A block's coordinate, at the value of the key.
+    Coordinate,
+}
+
+/// What must be computed afresh before the next pivot.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+enum Stale {
+    Nothing,
+    Values,
+    Factor,
+}
+
+/// Arrays with an entry per variable.
+#[derive(Clone, Debug, Default)]
+struct Variables {
+    true_cost: Vec<f64>,
+    /// With perturbations and shifts.
+    cost: Vec<f64>,
+    lower: Vec<f64>,
+    upper: Vec<f64>,
+    /// Of a nonbasic variable; zero for a basic one.
+    value: Vec<f64>,
+    reduced: Vec<f64>,
+    place: Vec<Place>,
+    /// The position of a basic variable, or the block of a coordinate.
+    home: Vec<u32>,
+    /// The caller's value per unit of the scaled one.
+    scale: Vec<f64>,
+    dual_tolerance: Vec<f64>,
+}
+
+/// Buffers, so that a pivot allocates nothing.
+#[derive(Clone, Debug, Default)]
+struct Buffers {
+    /// The leaving row of the inverse, and its product with the columns.
+    inverse_row: SparseVector,
+    pivot_row: SparseVector,
+    column: SparseVector,
+    spare: SparseVector,
+    /// The blocks with a nonzero in the pivot row.
+    walked: Vec<u32>,
+    scanned: Vec<u32>,
+    /// Per block, the last round that visited it.
+    visited: Vec<u64>,
+    round: u64,
+    ratio: ratio::RatioTest,
+    terms: Terms,
+    basis_columns: Lines,
+    trial_rows: Vec<f64>,
+    trial_columns: Vec<f64>,
+    matching: snapshot::Matching,
+}
+
+/// A linear program with its current basis.
+#[derive(Clone, Debug)]
+pub struct Simplex {
+    rows: Lines,
+    columns: Lines,
+    cost_scale: f64,
+    /// Whether any column is not a block's coordinate.
+    has_plain_columns: bool,
+    variables: Variables,
+    blocks: Vec<Block>,
+    /// Blocks with rows on their points; with several basic points; with a new region.
+    cut_blocks: Vec<u32>,
+    crowded_blocks: Vec<u32>,
+    changed_blocks: Vec<u32>,
+    hulls: HullCache,
+    basis: Basis,
+    factor: Factor,
+    duals: Vec<f64>,
+    /// The change of the nonbasic part of `A x + s` that the basic values have yet to follow.
+    pending: SparseVector,
+    /// The dual objective under the working costs, and the last proven bound under the true ones.
+    objective: f64,
+    bound: f64,
+    ray: Vec<f64>,
+    stale: Stale,
+    is_cold: bool,
+    in_phase_one: bool,
+    costs_are_modified: bool,
+    /// Set by numerical trouble: factorise with a stricter threshold, and never as an inverse.
+    is_careful: bool,
+    crossed_bounds: usize,
+    /// The recent number of nonzeros in a row of the inverse.
+    row_nonzeros: f64,
+    pivots: u64,
+    work: u64,
+    next_poll: u64,
+    random: u64,
+    buffers: Buffers,
+}
+
+impl Simplex {
+    /// Scales a program and gives it the slack basis.
+    ///
+    /// # Panics
+    /// If a row or block names a column that the program does not have.
+    pub fn new(program: &Program) -> Simplex {
+        let count = program.cost.len();
+        let (mut rows, mut columns) = (Lines::default(), Lines::default());
+        program
+            .rows
+            .iter()
+            .for_each(|row| rows.push_line(row.terms.iter().copied().filter(|term| term.1 != 0.0)));
+        columns.transpose_from(&rows, count);
+        let (row_scale, mut scale) = scaling::equilibrate(&rows, &columns);
+        let mut reach = scale.clone();
+        let mut variables = Variables {
+            place: vec![Place::Lower; count],
+            home: vec![0; count],
+            ..Variables::default()
+        };
+        for (index, points) in program.blocks.iter().enumerate() {
+            for (which, &column) in points.columns().iter().enumerate() {
+                // The points keep their own units, so that they can be shared and not copied.
+                (scale[column], reach[column]) =
+                    (1.0, points.range(which).1 - points.range(which).0);
+                (variables.place[column], variables.home[column]) =
+                    (Place::Coordinate, index as u32);
+            }
+        }
+        let cost_scale =
+            scaling::cost_factor(program.cost.iter().zip(&reach).map(|(cost, reach)| cost * reach));
+        variables.true_cost = program
+            .cost
+            .iter()
+            .zip(&scale)
+            .map(|(cost, scale)| cost * scale * cost_scale)
+            .collect();
+        variables.cost = variables.true_cost.clone();
+        for zeros in [
+            &mut variables.lower,
+            &mut variables.upper,
+            &mut variables.value,
+            &mut variables.reduced,
+            &mut variables.dual_tolerance,
+        ] {
+            zeros.resize(count, 0.0);
+        }
+        variables.scale = scale;
+        rows.clear();
+        let mut simplex = Simplex {
+            rows,
+            columns,
+            cost_scale,
+            has_plain_columns: variables.place.contains(&Place::Lower),
+            variables,
+            blocks: program.blocks.iter().cloned().map(Block::new).collect(),
+            cut_blocks: Vec::new(),
+            crowded_blocks: Vec::new(),
+            changed_blocks: Vec::new(),
+            hulls: HullCache::default(),
+            basis: Basis::default(),
+            factor: Factor::default(),
+            duals: Vec::new(),
+            pending: SparseVector::default(),
+            objective: 0.0,
+            bound: f64::NEG_INFINITY,
+            ray: Vec::new(),
+            stale: Stale::Factor,
+            is_cold: true,
+            in_phase_one: false,
+            costs_are_modified: false,
+            is_careful: false,
+            crossed_bounds: 0,
+            row_nonzeros: 1.0,
+            pivots: 0,
+            work: 0,
+            next_poll: 0,
+            random: 0x9e37_79b9_7f4a_7c15,
+            buffers: Buffers {
+                pivot_row: SparseVector::new(count),
+                visited: vec![0; program.blocks.len()],
+                ..Buffers::default()
+            },
+        };
+        for column in 0..count {
+            simplex.set_bounds(column, program.lower[column], program.upper[column]);
+            simplex.choose_dual_tolerance(column);
+        }
+        simplex.append_rows(program.rows.iter().zip(row_scale));
+        simplex
+    }
+
+    /// Solves from the current basis.
+    pub fn solve(&mut self, limits: Limits<'_>) -> Status {
+        let limits = Limits {
+            cutoff: limits.cutoff * self.cost_scale,
+            pivots: self.pivots.saturating_add(limits.pivots),
+            ..limits
+        };
+        self.bound = f64::NEG_INFINITY;
+        if self.crossed_bounds > 0 {
+            self.buffers.inverse_row.clear();
+            return Status::Infeasible;
+        }
+        let mut status = self.optimise(limits);
+        if status == Status::Trouble {
+            self.is_careful = true;
+            self.reset();
+            status = self.optimise(limits);
+        }
+        if self.costs_are_modified && status != Status::PivotLimit {
+            self.restore_costs();
+        }
+        status
+    }
+
+    fn optimise(&mut self, limits: Limits<'_>) -> Status {
+        const ROUNDS: usize = 12;
+        if let Some(status) = self.leave_cold_start(limits) {
+            return status;
+        }
+        for round in 0..ROUNDS {
+            self.catch_up();
+            match self.dual_simplex(limits) {
+                Status::Optimal => {}
+                other => return other,
+            }
+            if self.costs_are_modified {
+                self.restore_costs();
+                match self.primal_simplex(limits) {
+                    Status::Optimal if self.is_primal_feasible() => {}
+                    Status::Optimal => continue,
+                    other => return other,
+                }
+            }
+            if self.confirm_optimum() || (round >= ROUNDS / 3 && self.bound.is_finite()) {
+                return if self.bound >= limits.cutoff { Status::Cutoff } else { Status::Optimal };
+            }
+            self.stale = Stale::Factor;
+        }
+        Status::Trouble
+    }
+
+    /// The number of columns.
+    #[inline]
+    pub fn column_count(&self) -> usize {
+        self.columns.count()
+    }
+
+    /// The number of rows.
+    #[inline]
+    pub fn row_count(&self) -> usize {
+        self.rows.count()
+    }
+
+    /// Pivots so far.
+    #[inline]
+    pub fn pivots(&self) -> u64 {
+        self.pivots
+    }
+
+    /// Effort so far, in deterministic units of about a nanosecond.
+    #[inline]
+    pub fn work(&self) -> u64 {
+        self.work + self.factor.work() + self.buffers.terms.work
+    }
+
+    /// The status with which a limit ends the solve, if one does.
+    #[inline]
+    fn limit_reached(&mut self, limits: Limits<'_>) -> Option<Status> {
+        const POLL_INTERVAL: u64 = 1_000_000;
+        if self.work() >= self.next_poll {
+            if (limits.should_stop)() {
+                return Some(Status::Stopped);
+            }
+            self.next_poll = self.work() + POLL_INTERVAL;
+        }
+        (self.pivots >= limits.pivots).then_some(Status::PivotLimit)
+    }
+
+    /// A number in [0, 1) from a fixed xorshift sequence.
+    fn next_random(&mut self) -> f64 {
+        self.random ^= self.random << 13;
+        self.random ^= self.random >> 7;
+        self.random ^= self.random << 17;
+        (self.random >> 11) as f64 / (1u64 << 53) as f64
+    }
+}
+
+/// The prices that give a point's reduced cost.
+#[inline]
+fn reduced_prices<'a>(variables: &'a Variables, duals: &'a [f64]) -> Prices<'a> {
+    Prices { columns: &variables.reduced, rows: duals, row_sign: -1.0 }
+}
+
+/// Adds `factor` times a variable's column.
+#[inline]
+fn add_variable(columns: &Lines, variable: usize, factor: f64, target: &mut SparseVector) {
+    match variable.checked_sub(columns.count()) {
+        Some(row) => target.add(row, factor),
+        None => columns.line(variable).for_each(|(row, entry)| target.add(row, factor * entry)),
+    }
+}
+
+/// Sets `target` to the column of a member of the basis.
+#[inline]
+fn load_column(columns: &Lines, blocks: &[Block], basic: Basic, target: &mut SparseVector) {
+    target.clear();
+    match basic {
+        Basic::Variable(variable) => add_variable(columns, variable as usize, 1.0, target),
+        Basic::Edge(edge) | Basic::Ghost(edge) => blocks[edge.block as usize].add_edge(
+            edge.from,
+            edge.to,
+            1.0 / edge.length,
+            columns,
+            target,
+        ),
+    }
+}

@@ -1,0 +1,207 @@
+//! One change of basis: the pivot row, and the updates of duals, values, weights and factors.
+
+use super::basis::{Basic, Edge};
+use super::ratio::{Mover, Step};
+use super::{Place, Simplex, Stale, load_column};
+use crate::block::{Mode, Prices};
+use crate::factor::Purpose;
+use crate::tolerance::{EDGE_WEIGHT, PIVOT_AGREEMENT, PIVOT_DISAGREEMENT, PIVOT_DOUBTFUL};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Outcome {
+    Done,
+    /// The pivot cannot be trusted, and nothing has changed.
+    Refused,
+}
+
+impl Simplex {
+    /// Multiplies the leaving row of the inverse by `sign`, and then by every column and block.
+    #[inline]
+    pub(super) fn compute_pivot_row(&mut self, sign: f64) {
+        let buffers = &mut self.buffers;
+        let (row, product) = (&mut buffers.inverse_row, &mut buffers.pivot_row);
+        if sign < 0.0 {
+            row.negate();
+        }
+        self.row_nonzeros += 0.05 * (row.count as f64 - self.row_nonzeros);
+        product.clear();
+        let entries: usize = row.entries().map(|(index, _)| self.rows.length(index)).sum();
+        if 6 * entries < self.columns.count() {
+            for (index, factor) in row.entries() {
+                self.rows
+                    .line(index)
+                    .for_each(|(column, entry)| product.add(column, factor * entry));
+            }
+        } else {
+            let values = &mut product.values[..];
+            for (index, factor) in row.entries() {
+                self.rows.line(index).for_each(|(column, entry)| values[column] += factor * entry);
+            }
+            product.relist(self.columns.count());
+        }
+        self.work += (100 + entries + 4 * (row.count + product.count)) as u64;
+        buffers.walked.clear();
+        buffers.scanned.clear();
+        if !self.blocks.is_empty() && !self.in_phase_one {
+            self.price_blocks();
+        }
+    }
+
+    #[inline]
+    fn price_blocks(&mut self) {
+        let buffers = &mut self.buffers;
+        buffers.round += 1;
+        let prices = Prices {
+            columns: &buffers.pivot_row.values,
+            rows: &buffers.inverse_row.values,
+            row_sign: 1.0,
+        };
+        let coordinates = buffers
+            .pivot_row
+            .entries()
+            .filter(|&(column, _)| self.variables.place[column] == Place::Coordinate);
+        for index in self
+            .cut_blocks
+            .iter()
+            .copied()
+            .chain(coordinates.map(|(column, _)| self.variables.home[column]))
+        {
+            if std::mem::replace(&mut buffers.visited[index as usize], buffers.round)
+                == buffers.round
+            {
+                continue;
+            }
+            let block = &mut self.blocks[index as usize];
+            if block.mode == Mode::Walk {
+                buffers.walked.push(index);
+            } else if block.compute_rates(prices, &mut buffers.terms) {
+                buffers.scanned.push(index);
+            }
+        }
+        self.work += 6 * buffers.walked.len() as u64;
+    }
+
+    /// Moves the duals by `step` times the pivot row.
+    #[inline]
+    pub(super) fn update_duals(&mut self, step: f64) {
+        if step == 0.0 {
+            return;
+        }
+        let (buffers, reduced) = (&self.buffers, &mut self.variables.reduced);
+        buffers.pivot_row.entries().for_each(|(column, entry)| reduced[column] -= step * entry);
+        for (row, entry) in buffers.inverse_row.entries() {
+            self.duals[row] += step * entry;
+            reduced[self.columns.count() + row] -= step * entry;
+        }
+        buffers.scanned.iter().for_each(|&block| self.blocks[block as usize].take_dual_step(step));
+    }
+
+    /// The member of the basis that a move of a block's key between two slots would become.
+    #[inline]
+    pub(super) fn edge_between(&self, index: u32, from: u32, to: u32) -> Basic {
+        let block = &self.blocks[index as usize];
+        let (from, to) = (block.point_in(from), block.point_in(to));
+        Basic::Edge(Edge { block: index, from, to, length: block.length(from, to) })
+    }
+
+    /// Solves for a member's column, as the entering column of the next update.
+    #[inline]
+    pub(super) fn solve_entering(&mut self, member: Basic) {
+        load_column(&self.columns, &self.blocks, member, &mut self.buffers.column);
+        self.factor.solve(&mut self.buffers.column, Purpose::Pivot);
+    }
+
+    /// Carries out a step of the dual simplex, unless its pivot is doubtful.
+    #[inline]
+    pub(super) fn dual_pivot(&mut self, position: usize, is_above: bool, step: &Step) -> Outcome {
+        let entering = match step.entering.mover {
+            Mover::Variable(variable) => Basic::Variable(variable),
+            Mover::Key { block, from, to } => self.edge_between(block, from, to),
+            Mover::Unresolved { .. } => unreachable!("the ratio test resolves what it takes"),
+        };
+        self.solve_entering(entering);
+        let pivot = self.buffers.column.values[position].abs();
+        let error = (pivot - step.entering.pivot).abs() / pivot.min(step.entering.pivot);
+        let is_suspect = error > PIVOT_AGREEMENT || pivot < PIVOT_DOUBTFUL;
+        if error > PIVOT_DISAGREEMENT || (is_suspect && self.factor.updates() > 0) {
+            return Outcome::Refused;
+        }
+        self.update_duals(step.length);
+        self.objective += step.gain;
+        self.move_passed();
+        if !is_above {
+            self.buffers.inverse_row.negate();
+        }
+        self.exchange(position, is_above, entering);
+        if is_suspect {
+            self.stale = Stale::Factor;
+        }
+        Outcome::Done
+    }
+
+    /// Flips the variables and moves the keys whose breakpoints the step has passed.
+    #[inline]
+    fn move_passed(&mut self) {
+        self.buffers.round += 1;
+        while let Some(passed) = self.buffers.ratio.passed.pop() {
+            match passed.mover {
+                Mover::Variable(variable) => {
+                    let is_lower = self.variables.place[variable as usize] == Place::Lower;
+                    self.move_variable(
+                        variable as usize,
+                        if is_lower { Place::Upper } else { Place::Lower },
+                    );
+                }
+                // A key goes straight to the last of its moves, which is met first.
+                Mover::Key { block, to, .. }
+                    if self.buffers.visited[block as usize] != self.buffers.round =>
+                {
+                    self.buffers.visited[block as usize] = self.buffers.round;
+                    self.move_key(block as usize, to);
+                }
+                _ => {}
+            }
+        }
+        self.follow_pending();
+    }
+
+    /// Replaces the variable or ghost at `position`, which goes to a bound, by the member whose
+    /// column has just been solved for.
+    #[inline]
+    pub(super) fn exchange(&mut self, position: usize, to_upper: bool, entering: Basic) {
+        let buffers = &mut self.buffers;
+        buffers.spare.copy_from(&buffers.inverse_row);
+        self.factor.solve(&mut buffers.spare, Purpose::Weights);
+        let leaving = self.basis.standings[position];
+        let per_pivot = 1.0 / buffers.column.values[position];
+        let step =
+            (leaving.value - if to_upper { leaving.upper } else { leaving.lower }) * per_pivot;
+        let weight = leaving.weight * per_pivot * per_pivot;
+        for (other, entry) in buffers.column.entries() {
+            let standing = &mut self.basis.standings[other];
+            standing.value -= step * entry;
+            let updated = standing.weight
+                + entry * (entry * weight - 2.0 * per_pivot * buffers.spare.values[other]);
+            standing.weight = if updated > EDGE_WEIGHT { updated } else { EDGE_WEIGHT };
+            self.basis.suspects.insert(other);
+        }
+        self.factor.update(position, &buffers.column, &buffers.inverse_row);
+        self.work += 100 + 4 * buffers.column.count as u64;
+        if let Basic::Variable(variable) = self.basis.members[position] {
+            let bound = if to_upper { Place::Upper } else { Place::Lower };
+            self.put(
+                variable as usize,
+                if leaving.lower == leaving.upper { Place::Fixed } else { bound },
+            );
+        }
+        let start = if let Basic::Variable(variable) = entering {
+            self.variables.value[variable as usize]
+        } else {
+            0.0
+        };
+        (self.basis.standings[position].value, self.basis.standings[position].weight) =
+            (start + step, weight.max(EDGE_WEIGHT));
+        self.install(position, entering);
+        self.pivots += 1;
+    }
+}

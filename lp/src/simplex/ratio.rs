@@ -1,0 +1,317 @@
+//! The long-step ratio test with Harris tolerances (Fourer 1994; Koberstein 2005).
+//!
+//! Along the dual step the objective is concave and piecewise linear. At each *breakpoint* a boxed
+//! variable flips or a block's key moves on, and the slope drops. Breakpoints are taken in groups
+//! that tie to within the tolerance. The step ends in the group where the slope would turn, or that
+//! holds a variable with no other bound or a block with another basic point; the member with the
+//! largest pivot enters.
+
+use super::{Place, Simplex};
+use crate::block::{Block, Mode, Move};
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Mover {
+    Variable(u32),
+    /// A block's key goes from one slot to another.
+    Key {
+        block: u32,
+        from: u32,
+        to: u32,
+    },
+    /// A scanned block, whose move is looked up only when its turn comes.
+    Unresolved {
+        block: u32,
+        from: u32,
+    },
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Breakpoint {
+    pub mover: Mover,
+    /// The step at which its reduced cost reaches zero, and at which it leaves the tolerance.
+    ratio: f64,
+    reach: f64,
+    /// Its entry in the pivot row, per unit of length.
+    pub pivot: f64,
+    /// By how much the slope drops on passing it; infinite if it cannot be passed.
+    drop: f64,
+}
+
+/// The result of the ratio test. The breakpoints that it passes are in [`RatioTest::passed`].
+pub struct Step {
+    pub entering: Breakpoint,
+    pub length: f64,
+    /// The rise of the dual objective.
+    pub gain: f64,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct RatioTest {
+    found: Vec<Breakpoint>,
+    queue: Queue,
+    pub passed: Vec<Breakpoint>,
+    /// Per group, its start in `passed` and its member with the largest pivot.
+    groups: Vec<(usize, Breakpoint)>,
+}
+
+/// Breakpoints by ratio. Most steps end at one of the first few, so a heap is built only later.
+#[derive(Clone, Debug, Default)]
+struct Queue {
+    items: Vec<(f64, u32)>,
+    searches: usize,
+}
+
+impl Queue {
+    const LINEAR_SEARCHES: usize = 6;
+
+    #[inline]
+    fn is_heap(&self) -> bool {
+        self.searches > Self::LINEAR_SEARCHES
+    }
+
+    #[inline]
+    fn push(&mut self, ratio: f64, index: usize) {
+        let mut at = self.items.len();
+        self.items.push((ratio, index as u32));
+        while self.is_heap() && at > 0 && self.items[(at - 1) / 2].0 > ratio {
+            self.items.swap(at, (at - 1) / 2);
+            at = (at - 1) / 2;
+        }
+    }
+
+    fn sift_down(&mut self, mut at: usize) {
+        let items = &mut self.items[..];
+        while 2 * at + 1 < items.len() {
+            let left = 2 * at + 1;
+            let child =
+                left + usize::from(left + 1 < items.len() && items[left + 1].0 < items[left].0);
+            if items[at].0 <= items[child].0 {
+                break;
+            }
+            items.swap(at, child);
+            at = child;
+        }
+    }
+
+    /// Removes the first breakpoint, if its ratio is at most `limit`.
+    #[inline]
+    fn pop_within(&mut self, limit: f64) -> Option<usize> {
+        self.searches += 1;
+        if self.searches == Self::LINEAR_SEARCHES + 1 {
+            (0..self.items.len() / 2).rev().for_each(|at| self.sift_down(at));
+        }
+        let mut first = (0, self.items.first()?.0);
+        if !self.is_heap() {
+            for (at, item) in self.items.iter().enumerate() {
+                first = if item.0 < first.1 { (at, item.0) } else { first };
+            }
+        }
+        if first.1 > limit {
+            return None;
+        }
+        let index = self.items.swap_remove(first.0).1;
+        if self.is_heap() {
+            self.sift_down(0);
+        }
+        Some(index as usize)
+    }
+}
+
+impl RatioTest {
+    /// Queues a breakpoint unless the step must end before it, at `horizon`.
+    #[inline(always)]
+    fn offer(&mut self, breakpoint: Breakpoint, slope: f64, horizon: &mut f64) {
+        if breakpoint.ratio <= *horizon {
+            if breakpoint.drop >= slope && breakpoint.reach < *horizon {
+                *horizon = breakpoint.reach;
+            }
+            self.queue.push(breakpoint.ratio, self.found.len());
+            self.found.push(breakpoint);
+        }
+    }
+}
+
+#[inline(always)]
+fn key_breakpoint(index: u32, block: &Block, from: u32, step: Move) -> Breakpoint {
+    let per_rate = 1.0 / step.rate;
+    let ratio = step.cost * per_rate;
+    Breakpoint {
+        mover: Mover::Key { block: index, from, to: step.slot },
+        ratio,
+        reach: ratio.max(0.0) + block.slack * step.length * per_rate,
+        pivot: step.rate / step.length,
+        drop: if block.basics.is_empty() { step.rate } else { f64::INFINITY },
+    }
+}
+
+#[inline(always)]
+fn unresolved(index: u32, block: &Block, from: u32, least_rate: f64) -> Option<Breakpoint> {
+    let urgency = block.urgency(from, least_rate);
+    (urgency > 0.0).then(|| Breakpoint {
+        mover: Mover::Unresolved { block: index, from },
+        ratio: 1.0 / urgency,
+        reach: 1.0 / urgency,
+        pivot: urgency,
+        drop: if block.basics.is_empty() { 0.0 } else { f64::INFINITY },
+    })
+}
+
+impl Simplex {
+    /// The longest useful dual step from an objective slope of `infeasibility`, or nothing if the
+    /// objective rises without end.
+    pub(super) fn ratio_test(
+        &mut self,
+        infeasibility: f64,
+        tolerance: f64,
+        least_rate: f64,
+    ) -> Option<Step> {
+        let mut test = std::mem::take(&mut self.buffers.ratio);
+        test.found.clear();
+        test.passed.clear();
+        test.groups.clear();
+        test.queue.items.clear();
+        test.queue.searches = 0;
+        let mut horizon = f64::INFINITY;
+        self.collect_breakpoints(&mut test, infeasibility, least_rate, &mut horizon);
+        let step = self
+            .pass_breakpoints(&mut test, infeasibility, tolerance, least_rate, horizon)
+            .then(|| choose_entering(&mut test, infeasibility));
+        self.work += (8 * test.found.len() + 20 * test.queue.searches) as u64;
+        self.buffers.ratio = test;
+        step
+    }
+
+    #[inline]
+    fn collect_breakpoints(
+        &self,
+        test: &mut RatioTest,
+        slope: f64,
+        least_rate: f64,
+        horizon: &mut f64,
+    ) {
+        let (variables, buffers) = (&self.variables, &self.buffers);
+        let mut consider = |variable: usize, entry: f64| {
+            const DIRECTION: [f64; 6] = [0.0, 1.0, -1.0, 0.0, 0.0, 0.0];
+            let place = variables.place[variable];
+            let direction =
+                if place == Place::Free { entry.signum() } else { DIRECTION[place as usize] };
+            let (pivot, cost) = (direction * entry, direction * variables.reduced[variable]);
+            if (pivot > least_rate) & (cost <= *horizon * pivot) {
+                let per_pivot = 1.0 / pivot;
+                let breakpoint = Breakpoint {
+                    mover: Mover::Variable(variable as u32),
+                    ratio: cost * per_pivot,
+                    reach: (cost + variables.dual_tolerance[variable]).max(0.0) * per_pivot,
+                    pivot,
+                    drop: pivot * (variables.upper[variable] - variables.lower[variable]),
+                };
+                test.offer(breakpoint, slope, horizon);
+            }
+        };
+        buffers
+            .inverse_row
+            .entries()
+            .for_each(|(row, entry)| consider(self.columns.count() + row, entry));
+        if self.has_plain_columns {
+            buffers.pivot_row.entries().for_each(|(column, entry)| consider(column, entry));
+        }
+        for &index in &buffers.walked {
+            let block = &self.blocks[index as usize];
+            if let Some(step) =
+                block.first_step(&variables.reduced, &buffers.pivot_row.values, least_rate)
+                && step.cost <= *horizon * step.rate
+            {
+                test.offer(key_breakpoint(index, block, block.slot, step), slope, horizon);
+            }
+        }
+        for &index in &buffers.scanned {
+            let block = &self.blocks[index as usize];
+            if let Some(breakpoint) = unresolved(index, block, block.slot, least_rate) {
+                test.offer(breakpoint, slope, horizon);
+            }
+        }
+    }
+
+    /// Takes groups until one ends the step. Returns false if none does.
+    #[inline]
+    fn pass_breakpoints(
+        &self,
+        test: &mut RatioTest,
+        mut slope: f64,
+        tolerance: f64,
+        least_rate: f64,
+        mut horizon: f64,
+    ) -> bool {
+        loop {
+            let (start, mut reach) = (test.passed.len(), f64::INFINITY);
+            while let Some(index) = test.queue.pop_within(reach) {
+                let breakpoint = self.resolve(test.found[index], least_rate);
+                (reach, slope) = (reach.min(breakpoint.reach), slope - breakpoint.drop);
+                test.passed.push(breakpoint);
+            }
+            let Some(&best) =
+                test.passed[start..].iter().max_by(|a, b| a.pivot.total_cmp(&b.pivot))
+            else {
+                return false;
+            };
+            test.groups.push((start, best));
+            if slope <= tolerance {
+                return true;
+            }
+            for k in start..test.passed.len() {
+                if let Some(next) = self.successor(test.passed[k].mover, least_rate) {
+                    test.offer(next, slope, &mut horizon);
+                }
+            }
+        }
+    }
+
+    #[inline]
+    fn resolve(&self, breakpoint: Breakpoint, least_rate: f64) -> Breakpoint {
+        let Mover::Unresolved { block: index, from } = breakpoint.mover else { return breakpoint };
+        let block = &self.blocks[index as usize];
+        Breakpoint {
+            reach: breakpoint.reach,
+            ..key_breakpoint(
+                index,
+                block,
+                from,
+                block.urgent_move(from, least_rate, breakpoint.pivot),
+            )
+        }
+    }
+
+    #[inline]
+    fn successor(&self, mover: Mover, least_rate: f64) -> Option<Breakpoint> {
+        let Mover::Key { block: index, from, to } = mover else { return None };
+        let block = &self.blocks[index as usize];
+        if block.mode != Mode::Walk {
+            return unresolved(index, block, to, least_rate);
+        }
+        let step = block.next_step(
+            from,
+            to,
+            &self.variables.reduced,
+            &self.buffers.pivot_row.values,
+            least_rate,
+        )?;
+        Some(key_breakpoint(index, block, to, step))
+    }
+}
+
+/// Ends the step in the last group, or in an earlier one if its pivot is much the safer.
+#[inline]
+fn choose_entering(test: &mut RatioTest, infeasibility: f64) -> Step {
+    const SAFE_SHARE: f64 = 0.05;
+    let safe = (SAFE_SHARE * test.groups.iter().fold(0.0, |most, group| group.1.pivot.max(most)))
+        .min(SAFE_SHARE);
+    let &(start, entering) =
+        test.groups.iter().rfind(|group| group.1.pivot >= safe).unwrap_or(&test.groups[0]);
+    test.passed.truncate(start);
+    let length = entering.ratio.max(0.0);
+    let gain = test
+        .passed
+        .iter()
+        .fold(length * infeasibility, |gain, passed| gain - passed.drop * (length - passed.ratio));
+    Step { entering, length, gain }
+}

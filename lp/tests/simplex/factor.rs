@@ -1,0 +1,84 @@
+//! The factors, judged by the residuals of their solves.
+
+use breakline_lp::factor::{Factor, Method, Purpose};
+use breakline_lp::{Lines, SparseVector};
+use rand::Rng;
+
+use crate::random::{Dice, cases};
+
+type Column = Vec<(usize, f64)>;
+
+fn random_column(dice: &mut Dice, size: usize, density: f64) -> Column {
+    (0..size)
+        .filter_map(|row| dice.0.random_bool(density).then(|| (row, dice.number())))
+        .filter(|entry| entry.1 != 0.0)
+        .collect()
+}
+
+fn vector(column: &Column, size: usize) -> SparseVector {
+    let mut vector = SparseVector::new(size);
+    column.iter().for_each(|&(row, entry)| vector.add(row, entry));
+    vector
+}
+
+fn dense(vector: &SparseVector, size: usize) -> Vec<f64> {
+    let mut values = vec![0.0; size];
+    vector.entries().for_each(|(index, value)| values[index] += value);
+    values
+}
+
+fn assert_solves(factor: &mut Factor, columns: &[Column], side: &Column, seed: u64) {
+    let size = columns.len();
+    let (mut x, mut y) = (vector(side, size), vector(side, size));
+    factor.solve(&mut x, Purpose::Other);
+    factor.solve_transposed(&mut y);
+    let (x, y) = (dense(&x, size), dense(&y, size));
+    let (mut by_row, mut by_column) =
+        (dense(&vector(side, size), size), dense(&vector(side, size), size));
+    for (position, column) in columns.iter().enumerate() {
+        for &(row, entry) in column {
+            by_row[row] -= entry * x[position];
+            by_column[position] -= entry * y[row];
+        }
+    }
+    let largest = x.iter().chain(&y).fold(1.0, |most, value| value.abs().max(most));
+    assert!(
+        by_row.iter().chain(&by_column).all(|residual| residual.abs() < 1e-7 * largest),
+        "seed {seed}"
+    );
+}
+
+#[test]
+fn solves_stay_accurate_through_repairs_and_updates() {
+    for seed in cases(120) {
+        let mut dice = Dice::new(seed);
+        let size = dice.0.random_range(1..150);
+        let density = ([1.5, 3.0, 12.0][seed as usize % 3] / size as f64).min(1.0);
+        let method = if seed % 5 == 0 { Method::Dense } else { Method::Sparse(0.1) };
+        let mut columns: Vec<Column> =
+            (0..size).map(|_| random_column(&mut dice, size, density)).collect();
+        let lines = |columns: &[Column]| {
+            let mut lines = Lines::default();
+            columns.iter().for_each(|column| lines.push_line(column.iter().copied()));
+            lines
+        };
+        let mut factor = Factor::default();
+        if let Err(repairs) = factor.factorize(&lines(&columns), method) {
+            repairs.into_iter().for_each(|(position, row)| columns[position] = vec![(row, 1.0)]);
+            assert_eq!(factor.factorize(&lines(&columns), method), Ok(()), "seed {seed}");
+        }
+        for _ in 0..30 {
+            let entering = random_column(&mut dice, size, density);
+            assert_solves(&mut factor, &columns, &entering, seed);
+            let (mut column, mut row) = (vector(&entering, size), SparseVector::new(size));
+            factor.solve(&mut column, Purpose::Pivot);
+            if let Some((position, _)) =
+                column.entries().max_by(|a, b| a.1.abs().total_cmp(&b.1.abs()))
+            {
+                factor.inverse_row(position, &mut row);
+                factor.update(position, &column, &row);
+                columns[position] = entering;
+            }
+        }
+    }
+}

@@ -1,0 +1,6 @@
+//! The simplex against clarabel, against its own certificates, and against explicit weights.
+
+mod factor;
+mod oracle;
+mod programs;
+mod random;
