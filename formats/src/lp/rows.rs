@@ -97,10 +97,12 @@ impl<'t> Reader<'t> {
                 }
             }
             comparison.reversed().apply(outer, &mut lower, &mut upper);
-        } else if self.lexer.token.kind == Kind::Name && self.lexer.magnitude().is_none() {
+        }
+        let sign = self.lexer.signs()?.unwrap_or(1.0);
+        if self.lexer.token.kind == Kind::Name && self.lexer.magnitude().is_none() {
             bail!(self.lexer.token.text, "{VARIABLE_ON_THE_RIGHT}");
         }
-        comparison.apply(self.lexer.number()?, &mut lower, &mut upper);
+        comparison.apply(sign * self.lexer.number()?, &mut lower, &mut upper);
         let constant = finite(left.constant.unwrap_or(0.0), start)?;
         let [lower, upper] = [lower, upper].map(|side| widen(widen(side) - constant));
         require_sides(lower, upper, start)?;

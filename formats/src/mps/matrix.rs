@@ -41,6 +41,8 @@ pub(super) struct Matrix<'t> {
     by_name: FxHashMap<&'t str, usize>,
     rows: Vec<Declared<'t>>,
     entries: Vec<Entries>,
+    /// One N row is the objective, and does not count as a constraint.
+    has_free_row: bool,
     objective_name: Option<&'t str>,
     reference_name: Option<&'t str>,
     /// Whether the two rows below have been chosen.
@@ -133,7 +135,8 @@ impl<'t> Matrix<'t> {
             condition: None,
         });
         self.entries.push(Entries { terms: Vec::new(), last_column: None });
-        builder.count_constraint(name)
+        let is_first_free = kind == Kind::Free && !std::mem::replace(&mut self.has_free_row, true);
+        if is_first_free { Ok(()) } else { builder.count_constraint(name) }
     }
 
     #[inline]

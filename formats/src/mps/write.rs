@@ -16,7 +16,9 @@ const NAME_RULES: NameRules = NameRules {
     pairs_parentheses: false,
     // HiGHS takes a section's name for its header even when it is indented.
     is_reserved: |name| {
-        name.starts_with(['$', '*', '\'']) || matches!(name, "S1" | "S2") || is_header(name)
+        name.starts_with(['$', '*', '\''])
+            || matches!(name, "S1" | "S2" | "+" | "-")
+            || is_header(name)
     },
 };
 
@@ -150,7 +152,8 @@ impl<W: Write> Writer<'_, W> {
                         bound("LO", &[lower])?;
                     }
                     if semi {
-                        bound("SC", &[upper.min(NO_LIMIT)])?;
+                        // With SC, HiGHS would silently drop the integrality.
+                        bound(if integer { "SI" } else { "SC" }, &[upper.min(NO_LIMIT)])?;
                     } else if upper.is_finite() {
                         bound("UP", &[upper])?;
                     } else if integer {

@@ -1,0 +1,12 @@
+//! The readers and writers, through the crate's public interface.
+
+mod atomic;
+mod conformance;
+mod json;
+mod limits;
+mod lp;
+mod mps;
+mod round_trip;
+mod saved;
+mod solution;
+mod support;
