@@ -1,1 +1,29 @@
-//! Relaxation metrics, tree records, reports and generators for breakline.
+//! The study bench: why one formulation branches better than another.
+//!
+//! A [`FunctionStudy`] projects one function's relaxation under any branches and measures it. A
+//! [`Recorder`] observes a solve and gives a [`Tree`], which can be saved, measured node by node
+//! and shown in a [`report`]. A [`Comparison`] runs models under several settings, and
+//! [`generate`] draws models to run.
+
+mod branch;
+mod branching;
+mod draw;
+mod error;
+mod function;
+mod generate;
+mod geometry;
+mod relaxation;
+mod report;
+mod subject;
+mod text;
+mod tree;
+
+pub use branch::{Branch, Side, Target};
+pub use branching::{BranchMetrics, FirstBranches};
+pub use error::StudyError;
+pub use function::FunctionStudy;
+pub use generate::{Family, generate};
+pub use relaxation::Relaxation;
+pub use report::{MAX_NODES as MAX_REPORT_NODES, report};
+pub use subject::Envelope;
+pub use tree::{Recorder, Summary, Tree, TreeFormat, summary_table};

@@ -1,0 +1,119 @@
+//! The table of a function's first branches.
+
+use std::fmt;
+
+use serde::Serialize;
+
+use crate::subject::Subject;
+use crate::text::{Table, digits};
+use crate::{Branch, Envelope, Relaxation, Side, Target};
+
+/// Only this many branches are drawn, so that a long function does not fill memory and the page.
+const MAX_DRAWN: usize = 256;
+
+/// What one branch leaves of a relaxation.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct BranchMetrics {
+    /// The branch.
+    pub branch: Branch,
+    /// The volume of the relaxation after it.
+    pub volume: f64,
+    /// The share of the domain on which it tightens the relaxation.
+    pub strengthened: f64,
+}
+
+/// All the branches that a search could take next on one function. It displays as a table.
+#[derive(Clone, Debug)]
+pub struct FirstBranches {
+    pub(crate) subject: Subject,
+    after: Vec<Branch>,
+    pub(crate) before: Relaxation,
+    branches: Vec<BranchMetrics>,
+    /// The relaxations of the first of the branches.
+    pub(crate) drawn: Vec<Relaxation>,
+}
+
+#[derive(Serialize)]
+struct Answer<'a> {
+    function: &'a str,
+    formulation: &'a str,
+    envelope: Envelope,
+    volume: f64,
+    branches: Vec<Entry>,
+}
+
+#[derive(Serialize)]
+struct Entry {
+    on: &'static str,
+    variable: usize,
+    side: Side,
+    bound: serde_json::Value,
+    volume: f64,
+    strengthened: f64,
+}
+
+impl FirstBranches {
+    pub(crate) fn new(subject: Subject, after: &[Branch], before: Relaxation) -> FirstBranches {
+        let after = after.to_vec();
+        FirstBranches { subject, after, before, branches: Vec::new(), drawn: Vec::new() }
+    }
+
+    pub(crate) fn push(&mut self, metrics: BranchMetrics, relaxation: Relaxation) {
+        self.branches.push(metrics);
+        if self.drawn.len() < MAX_DRAWN {
+            self.drawn.push(relaxation);
+        }
+    }
+
+    /// The volume of the relaxation before any of these branches.
+    pub fn volume(&self) -> f64 {
+        self.before.volume()
+    }
+
+    /// Each branch with its metrics: by variable, then by bound, down before up.
+    pub fn branches(&self) -> &[BranchMetrics] {
+        &self.branches
+    }
+
+    /// The answer of `study branching --json`.
+    pub fn to_json(&self) -> String {
+        let entry = |&BranchMetrics { branch, volume, strengthened }: &BranchMetrics| {
+            let (on, variable, bound) = match branch.target {
+                Target::Integer(position) => ("integer", position, (branch.bound as i64).into()),
+                Target::Input(position) => ("input", position, branch.bound.into()),
+            };
+            Entry { on, variable, side: branch.side, bound, volume, strengthened }
+        };
+        let answer = Answer {
+            function: &self.subject.name,
+            formulation: self.subject.formulation.name(),
+            envelope: self.subject.envelope,
+            volume: self.volume(),
+            branches: self.branches.iter().map(entry).collect(),
+        };
+        serde_json::to_string(&answer).expect("plain data serialises into memory")
+    }
+
+    /// The function, its formulation and the branches already taken.
+    pub(crate) fn title(&self) -> String {
+        let taken: Vec<String> = self.after.iter().map(Branch::to_string).collect();
+        let after = if taken.is_empty() { "" } else { " after " };
+        format!("{} as {}{after}{}", self.subject.name, self.subject.formulation, taken.join(", "))
+    }
+
+    pub(crate) fn table(&self) -> Table {
+        let row = |entry: &BranchMetrics| {
+            vec![entry.branch.to_string(), digits(entry.volume, 7), digits(entry.strengthened, 4)]
+        };
+        let root = vec!["none".to_owned(), digits(self.volume(), 7), "0".to_owned()];
+        let rows = std::iter::once(root).chain(self.branches.iter().map(row)).collect();
+        Table { headings: vec!["branch", "volume", "strengthened"], word_columns: 1, rows }
+    }
+}
+
+impl fmt::Display for FirstBranches {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}, {} envelope\n\n{}", self.title(), self.subject.envelope.name(), self.table())
+    }
+}

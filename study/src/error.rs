@@ -1,0 +1,45 @@
+//! What can go wrong in a study.
+
+use std::io;
+
+use breakline_formulations::FormulationError;
+use breakline_model::ModelError;
+
+/// Why a study was refused or could not be finished.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+#[allow(missing_docs)] // each message documents its variant and fields
+pub enum StudyError {
+    #[error(transparent)]
+    Model(#[from] ModelError),
+    #[error(transparent)]
+    Formulation(#[from] FormulationError),
+    #[error("the model has no piecewise-linear function to study")]
+    NoFunction,
+    #[error("the model has no function named '{name}'; its first is '{first}'")]
+    UnknownFunction { name: String, first: String },
+    #[error("function '{function}' continues without end; bound its input to give it a volume")]
+    Unbounded { function: String },
+    #[error("a branch's bound must be a number")]
+    BoundNotANumber,
+    #[error("function '{function}' has no {what} {position} as {formulation}; it has {count}")]
+    NoSuchTarget {
+        function: String,
+        formulation: &'static str,
+        what: &'static str,
+        position: usize,
+        count: usize,
+    },
+    #[error("the relaxation of function '{function}' could not be solved reliably")]
+    Numerical { function: String },
+    #[error("the number of {what} must be at least 1")]
+    ZeroCount { what: &'static str },
+    #[error("the model would hold more than {limit} points; choose smaller sizes")]
+    TooLarge { limit: usize },
+    #[error("{file}, line {line}: {cause}")]
+    BadTree { file: String, line: usize, cause: String },
+    #[error("cannot read {file}: {cause}")]
+    Read { file: String, cause: io::Error },
+    #[error("cannot write {file}: {cause}")]
+    Write { file: String, cause: io::Error },
+}

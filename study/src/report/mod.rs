@@ -1,0 +1,11 @@
+//! Reports: single HTML files that load nothing else.
+
+mod branching;
+mod page;
+mod search;
+mod tree_data;
+
+pub use search::report;
+
+/// A report holds this many of each tree's first nodes, about 50 bytes each.
+pub const MAX_NODES: usize = 250_000;
