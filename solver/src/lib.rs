@@ -3,6 +3,7 @@
 mod event;
 mod outcome;
 pub mod presolve;
+pub mod rowcuts;
 mod settings;
 
 pub use event::{Branch, Event, NodeOutcome, NodeRecord, Observer, Progress};

@@ -77,7 +77,7 @@ fn verify(model: &Model, reduction: &Reduction, rng: &mut impl Rng) -> Verdict {
 fn random_models_keep_their_optima() {
     let (mut reduced, mut refuted, mut failures) = (0, 0, Vec::new());
     for seed in seeds(300) {
-        let Generator { model, mut rng, .. } = Generator::new(seed, true);
+        let Generator { model, mut rng, .. } = Generator::for_presolve(seed);
         let verdict = match presolve(&model, &|| false) {
             Presolved::Unchanged => Ok(()),
             Presolved::Infeasible => {

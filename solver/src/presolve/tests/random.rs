@@ -31,24 +31,50 @@ pub struct Generator {
 }
 
 impl Generator {
-    /// A model of variables and rows, with functions and sets as well if `structures` allows.
-    pub fn new(seed: u64, structures: bool) -> Generator {
+    fn with_variables(seed: u64, integer_shares: &[f64]) -> Generator {
         let mut rng = ChaCha8Rng::seed_from_u64(seed);
         let (whole, scaled) = (rng.random_bool(0.5), rng.random_bool(0.4));
         let (model, planted, units) = (Model::default(), Vec::new(), Vec::new());
         let mut this = Generator { rng, model, planted, units, whole, scaled };
-        let integer_share = this.pick(&[0.0, 0.4, 0.6, 1.0]);
+        let integer_share = this.pick(integer_shares);
         (0..this.rng.random_range(3..=8)).for_each(|_| this.add_variable(integer_share));
-        if structures {
-            (0..this.pick(&[0, 0, 1, 2])).for_each(|_| this.add_function());
-            (0..this.pick(&[0, 0, 0, 1, 2])).for_each(|_| this.add_set());
-        }
-        (0..this.rng.random_range(1..=7)).for_each(|_| this.add_row());
+        this
+    }
+
+    /// A model with functions, sets and mostly short rows.
+    pub fn for_presolve(seed: u64) -> Generator {
+        let mut this = Generator::with_variables(seed, &[0.0, 0.4, 0.6, 1.0]);
+        (0..this.pick(&[0, 0, 1, 2])).for_each(|_| this.add_function());
+        (0..this.pick(&[0, 0, 0, 1, 2])).for_each(|_| this.add_set());
+        (0..this.pick(&[0, 0, 1, 2])).for_each(|_| this.add_arc());
+        (0..this.rng.random_range(1..=7)).for_each(|_| this.add_row(&[1, 2, 2, 2, 3, 3, 4, 5, 7]));
         this.add_objective();
         if this.rng.random_bool(0.25) {
             this.add_similar_column();
         }
         this
+    }
+
+    /// A linear model with switched flows and mostly long rows.
+    pub fn for_cuts(seed: u64) -> Generator {
+        let mut this = Generator::with_variables(seed, &[0.6, 0.8, 1.0]);
+        (0..this.pick(&[0, 0, 2, 4])).for_each(|_| this.add_arc());
+        (0..this.rng.random_range(1..=5)).for_each(|_| this.add_row(&[2, 3, 4, 5, 7, 12]));
+        this
+    }
+
+    /// A flow that an integer, new or shared, must pay for.
+    fn add_arc(&mut self) {
+        let mut switch = self.some_variables(1)[0];
+        if !self.model.variable(switch).integer || self.model.variable(switch).lower < 0.0 {
+            let value = self.pick(&[0.0, 1.0]);
+            switch = self.push(Variable::integer("", 0.0, 1.0), value, 1.0);
+        }
+        let (capacity, share) = (self.number(9), self.pick(&[0.0, 0.3, 1.0]));
+        let value = decimal(capacity * share * self.planted[switch.index()]);
+        let upper = self.pick(&[INF, decimal(value + 2.0)]);
+        let flow = self.push(Variable::continuous("", 0.0, upper), value, 1.0);
+        self.model.rows.push(Row::new("", vec![(flow, 1.0), (switch, -capacity)], -INF, 0.0));
     }
 
     fn pick<T: Copy>(&mut self, options: &[T]) -> T {
@@ -146,8 +172,8 @@ impl Generator {
         self.model.sets.push(Set { name: String::new(), kind, members });
     }
 
-    fn add_row(&mut self) {
-        let count = self.pick(&[1, 2, 2, 2, 3, 3, 4, 5, 7]);
+    fn add_row(&mut self, lengths: &[usize]) {
+        let count = self.pick(lengths);
         let (plain, scale) = (self.rng.random_bool(0.35), self.scale(&[1e-3, 1.0, 1.0, 1e3]));
         let mut terms = Vec::new();
         for var in self.some_variables(count) {

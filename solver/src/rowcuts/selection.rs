@@ -1,0 +1,169 @@
+//! Makes inequalities safe for the LP, and picks those that are worth adding.
+
+use super::Cut;
+use super::round::Round;
+use super::sum::Sum;
+use crate::presolve::interval::Direction;
+use crate::presolve::lattice::common_step;
+use crate::presolve::tolerance::{NEGLIGIBLE, ROUNDING};
+
+/// A coefficient below this share of the largest is relaxed away.
+const LEAST_COEFFICIENT: f64 = 1e-6;
+
+/// A side above this multiple of the largest coefficient leaves the violation too few digits.
+const LARGEST_SIDE: f64 = 1e9;
+
+/// The least distance from the point to a cut.
+const LEAST_EFFICACY: f64 = 1e-5;
+
+/// The longest cut: a base length, and a share of the columns.
+const BASE_LENGTH: usize = 400;
+const COLUMNS_PER_TERM: usize = 8;
+
+/// In the score, the weight of a column that is at the bound where it eases the cut most.
+const RESTING_SHARE: f64 = 0.2;
+
+/// The cosine above which a cut is too like a better one.
+const MOST_PARALLEL: f64 = 0.9;
+
+/// The most cuts per round.
+const MOST_CUTS: usize = 300;
+
+/// The nonzeros of one round's cuts: a base, and a multiple of the columns.
+const BASE_NONZEROS: usize = 2_000;
+const NONZEROS_PER_COLUMN: usize = 2;
+
+/// A clean cut that the point violates.
+pub(super) struct Candidate {
+    cut: Cut,
+    norm: f64,
+    score: f64,
+}
+
+impl Candidate {
+    pub fn new(round: &Round<'_>, inequality: &Sum) -> Option<Candidate> {
+        let mut cut = Cut {
+            terms: Vec::with_capacity(inequality.len()),
+            upper: inequality.safe_limit(round, Direction::Up),
+        };
+        cut.terms.extend(inequality.terms());
+        cut.drop_tiny_terms(round)?;
+        if cut.terms.len() > BASE_LENGTH + round.columns / COLUMNS_PER_TERM {
+            return None;
+        }
+        cut.tighten_coefficients(round);
+        cut.round_side(round);
+        cut.normalise()?;
+        let (mut violation, mut square, mut binding) = (-cut.upper, 0.0, 0.0);
+        for &(column, value) in &cut.terms {
+            let variable = &round.variables[column];
+            violation += value * variable.value;
+            square += value * value;
+            // A column that would have to leave its bounds to ease the cut is of no help.
+            let easing = variable.bounds.end(Direction::Down.times(value));
+            if (variable.value - easing).abs() > NEGLIGIBLE {
+                binding += value * value;
+            }
+        }
+        let norm = square.sqrt();
+        let score = violation / (binding + RESTING_SHARE * (square - binding)).sqrt();
+        (violation > LEAST_EFFICACY * norm).then_some(Candidate { cut, norm, score })
+    }
+
+    /// The first, unless the second scores higher.
+    pub fn better(a: Option<Candidate>, b: Option<Candidate>) -> Option<Candidate> {
+        a.into_iter().chain(b).reduce(|a, b| if b.score > a.score { b } else { a })
+    }
+}
+
+impl Cut {
+    fn largest(&self) -> f64 {
+        self.terms.iter().map(|term| term.1.abs()).fold(0.0, f64::max)
+    }
+
+    /// Replaces fixed columns and tiny terms by their least values; fails if one has none.
+    fn drop_tiny_terms(&mut self, round: &Round<'_>) -> Option<()> {
+        let least = LEAST_COEFFICIENT * self.largest();
+        let is_only_term = self.terms.len() == 1;
+        self.terms.retain(|&(column, value)| {
+            let bounds = round.variables[column].bounds;
+            let kept = is_only_term || (value.abs() >= least && !bounds.is_point());
+            if !kept {
+                let term = value * bounds.end(Direction::Down.times(value));
+                self.upper += ROUNDING * term.abs() - term;
+            }
+            kept
+        });
+        self.upper.is_finite().then_some(())
+    }
+
+    /// No integer's coefficient need exceed the amount by which the cut can be violated.
+    fn tighten_coefficients(&mut self, round: &Round<'_>) {
+        let worst = |&(column, value): &(usize, f64)| {
+            round.variables[column].bounds.end(Direction::Up.times(value))
+        };
+        let (mut excess, mut size) = (-self.upper, self.upper.abs());
+        for term in &self.terms {
+            excess += term.1 * worst(term);
+            size += (term.1 * worst(term)).abs() + excess.abs();
+        }
+        let (noise, least) = (ROUNDING * size, NEGLIGIBLE.sqrt() * self.largest());
+        let excess = excess.max(least) + noise;
+        for term in self.terms.iter_mut().filter(|term| round.variables[term.0].integer) {
+            if term.1.abs() > excess + least {
+                let value = excess.copysign(term.1);
+                self.upper += (value - term.1) * worst(term);
+                term.1 = value;
+            }
+        }
+    }
+
+    fn round_side(&mut self, round: &Round<'_>) {
+        if self.terms.iter().all(|term| round.variables[term.0].integer)
+            && let Some(step) = common_step(self.terms.iter().map(|term| term.1))
+        {
+            let steps = self.upper / step;
+            let whole = (steps + LEAST_COEFFICIENT + NEGLIGIBLE * steps.abs()).floor();
+            self.upper = self.upper.min(step * whole);
+        }
+    }
+
+    /// Scales by a power of two, which is exact.
+    fn normalise(&mut self) -> Option<()> {
+        let largest = Some(self.largest()).filter(|largest| largest.is_normal())?;
+        let scale = 2.0_f64.powi(-largest.log2().round() as i32);
+        self.terms.iter_mut().for_each(|term| term.1 *= scale);
+        self.upper *= scale;
+        (self.upper.abs() <= LARGEST_SIDE).then_some(())
+    }
+}
+
+/// The best candidates, without those nearly parallel to a better one.
+pub(super) fn select(mut candidates: Vec<Candidate>, columns: usize) -> Vec<Cut> {
+    candidates.sort_by(|a, b| b.score.total_cmp(&a.score));
+    let mut cuts: Vec<Cut> = Vec::new();
+    // Per column, the chosen cuts that hold it, with its coefficient in their unit normals.
+    let mut holders: Vec<Vec<(usize, f64)>> =
+        vec![Vec::new(); if candidates.is_empty() { 0 } else { columns }];
+    let mut products = Vec::new();
+    let mut budget = BASE_NONZEROS + NONZEROS_PER_COLUMN * columns;
+    for Candidate { mut cut, norm, .. } in candidates {
+        if cut.terms.len() > budget || cuts.len() == MOST_CUTS {
+            continue;
+        }
+        products.clear();
+        products.resize(cuts.len(), 0.0);
+        for &(column, value) in &cut.terms {
+            holders[column].iter().for_each(|&(other, unit)| products[other] += value * unit);
+        }
+        if products.iter().all(|&product| product <= MOST_PARALLEL * norm) {
+            cut.terms.sort_unstable_by_key(|term| term.0);
+            cut.terms
+                .iter()
+                .for_each(|&(column, value)| holders[column].push((cuts.len(), value / norm)));
+            budget -= cut.terms.len();
+            cuts.push(cut);
+        }
+    }
+    cuts
+}
