@@ -41,10 +41,7 @@ impl Replaced {
             .map(|(link, var)| link.offset + link.scale * values[var.index()])
             .collect();
         let structure = &self.structure;
-        let fits = structure.pieces.iter().map(|piece| self.nearest_in(piece, &target));
-        let nearest = fits.enumerate().min_by(|a, b| a.1.0.total_cmp(&b.1.0));
-        let Some((piece, (_, shares))) = nearest else { return };
-
+        let Some((piece, shares)) = self.nearest(&target) else { return };
         let corners = structure.pieces[piece].corners();
         let mut spread: Vec<(usize, f64)> = corners.iter().copied().zip(shares).collect();
         if structure.kind == Kind::Incremental {
@@ -72,6 +69,33 @@ impl Replaced {
                 values[var.index()] = (activity - link.offset) / link.scale;
             }
         }
+    }
+
+    /// The piece nearest to `target`, and the weights of its corners at the nearest point.
+    fn nearest(&self, target: &[f64]) -> Option<(usize, [f64; 3])> {
+        let pieces = &self.structure.pieces;
+        // The distance to a piece's bounding box rules out nearly all of them.
+        let mut bounds = vec![0.0; pieces.len()];
+        for (link, goal) in self.links.iter().zip(target) {
+            for (bound, piece) in bounds.iter_mut().zip(pieces) {
+                let gaps = piece.corners().iter().map(|&corner| link.activity[corner] - goal);
+                let outside = |a: f64, b: f64| {
+                    if a * b <= 0.0 { 0.0 } else { a.abs().min(b.abs()).copysign(a) }
+                };
+                *bound += gaps.reduce(outside)?.powi(2);
+            }
+        }
+        let first = (0..pieces.len()).min_by(|&a, &b| bounds[a].total_cmp(&bounds[b]))?;
+        let mut best = (first, self.nearest_in(&pieces[first], target));
+        for (position, piece) in pieces.iter().enumerate() {
+            if bounds[position] < best.1.0 {
+                let fit = self.nearest_in(piece, target);
+                if fit.0 < best.1.0 {
+                    best = (position, fit);
+                }
+            }
+        }
+        Some((best.0, best.1.1))
     }
 
     /// The squared distance from `target` to the piece, and the weights of its corners there.

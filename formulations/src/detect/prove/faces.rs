@@ -7,6 +7,8 @@
 //!
 //! Branching on the variable that splits the support most evenly visits about two nodes per piece.
 
+use smallvec::{SmallVec, smallvec};
+
 use crate::detect::noise;
 use crate::detect::storage::Lists;
 use crate::detect::structure::Piece;
@@ -19,6 +21,8 @@ const VISITS_PER_ENTRY: usize = 400;
 
 /// A weight counts as forced to zero when a row leaves it no more than this.
 const NEGLIGIBLE_WEIGHT: f64 = 1e-8;
+
+type PerInteger<T> = SmallVec<[T; 24]>;
 
 /// `weights + integers <= limit`.
 #[derive(PartialEq)]
@@ -52,15 +56,24 @@ struct Node<'a> {
     support: Vec<usize>,
     bounds: Vec<[f64; 2]>,
     /// The rows that can still be broken.
-    active: Vec<&'a Inequality>,
+    active: Vec<Active<'a>>,
 }
 
-/// What one row did to a node.
-enum Effect {
+#[derive(Clone, Copy)]
+struct Active<'a> {
+    row: &'a Inequality,
+    /// Whether the support or a bound has changed since the row was applied.
+    pending: bool,
+    /// The least and greatest coefficient on the support, when that had `measured` weights.
+    range: [f64; 2],
+    measured: usize,
+}
+
+/// What a row has to say about a node.
+enum Verdict {
     Infeasible,
     Redundant,
-    Tightened,
-    None,
+    Open,
 }
 
 impl Inequality {
@@ -93,10 +106,11 @@ impl System {
         let lines = self.inequalities.len() + self.orders.len();
         let mut budget = VISITS_PER_ENTRY * lines * (self.width + self.bounds.len());
         let mut faces = Faces::default();
+        let unseen = |row| Active { row, pending: true, range: [0.0; 2], measured: 0 };
         let mut open = vec![Node {
             support: (0..self.width).collect(),
             bounds: self.bounds.clone(),
-            active: self.inequalities.iter().collect(),
+            active: self.inequalities.iter().map(unseen).collect(),
         }];
         while let Some(mut node) = open.pop() {
             budget = budget.checked_sub(node.support.len() + node.bounds.len())?;
@@ -125,6 +139,7 @@ impl<'a> Node<'a> {
         let (first, last) = (held().min()?, held().max()?);
         (last - first > 1).then(|| {
             let middle = first.midpoint(last);
+            self.active.iter_mut().for_each(|active| active.pending = true);
             let mut sibling = self.clone();
             sibling.support.retain(|&v| places[v] >= middle);
             self.support.retain(|&v| places[v] <= middle || places[v] == UNORDERED);
@@ -132,78 +147,81 @@ impl<'a> Node<'a> {
         })
     }
 
-    /// Applies the rows until nothing changes, and tells whether the node may be feasible.
-    fn propagate(&mut self, budget: &mut usize) -> Option<bool> {
-        loop {
-            let mut tightened = false;
-            let mut position = 0;
-            while let Some(&row) = self.active.get(position) {
-                *budget = budget.checked_sub(self.support.len() + row.integers.len())?;
-                match self.apply(row)? {
-                    Effect::Infeasible => return Some(false),
-                    Effect::Redundant => {
-                        self.active.swap_remove(position);
-                        continue;
-                    }
-                    Effect::Tightened => tightened = true,
-                    Effect::None => {}
-                }
-                position += 1;
-            }
-            if !tightened && !self.fix_unopposed() {
-                return Some(true);
+    fn set_bounds(&mut self, k: usize, bounds: [f64; 2]) {
+        if std::mem::replace(&mut self.bounds[k], bounds) != bounds {
+            for active in &mut self.active {
+                active.pending |= active.row.integers.iter().any(|term| term.0 == k);
             }
         }
     }
 
-    fn apply(&mut self, row: &Inequality) -> Option<Effect> {
-        let [least, most] = row.weight_range(&self.support);
+    /// Applies the rows until nothing changes, and tells whether the node may be feasible.
+    fn propagate(&mut self, budget: &mut usize) -> Option<bool> {
+        while self.active.iter().any(|active| active.pending) || self.fix_unopposed() {
+            // Backwards, so that dropping a row moves only one that has had its turn.
+            for position in (0..self.active.len()).rev() {
+                let active = &mut self.active[position];
+                if !std::mem::take(&mut active.pending) {
+                    continue;
+                }
+                *budget = budget.checked_sub(self.support.len() + active.row.integers.len())?;
+                if std::mem::replace(&mut active.measured, self.support.len()) != self.support.len()
+                {
+                    active.range = active.row.weight_range(&self.support);
+                }
+                let Active { row, range, .. } = *active;
+                match self.apply(row, range)? {
+                    Verdict::Infeasible => return Some(false),
+                    Verdict::Redundant => _ = self.active.swap_remove(position),
+                    Verdict::Open => {}
+                }
+            }
+        }
+        Some(true)
+    }
+
+    fn apply(&mut self, row: &Inequality, [least, most]: [f64; 2]) -> Option<Verdict> {
         if most + row.integer_activity(&self.bounds, 1, None) <= row.limit + row.noise {
-            return Some(Effect::Redundant);
+            return Some(Verdict::Redundant);
         }
         let room = row.limit - row.integer_activity(&self.bounds, 0, None);
         let slack = room - least;
         if slack < -row.noise {
-            return Some(Effect::Infeasible);
+            return Some(Verdict::Infeasible);
         }
-        let mut tightened = false;
         for &(k, b) in &row.integers {
             let [lower, upper] = self.bounds[k];
-            if b.abs() * (upper - lower) >= slack {
+            if b.abs() * (upper - lower) > slack + row.noise || slack.is_infinite() {
                 let others = row.integer_activity(&self.bounds, 0, Some(k));
                 let reach = ((row.limit + row.noise - least - others) / b.abs()).floor();
-                self.bounds[k] = match b > 0.0 {
-                    true => [lower, reach.clamp(lower, upper)],
-                    false => [(-reach).clamp(lower, upper), upper],
-                };
-                tightened |= self.bounds[k] != [lower, upper];
+                match b > 0.0 {
+                    true => self.set_bounds(k, [lower, reach.clamp(lower, upper)]),
+                    false => self.set_bounds(k, [(-reach).clamp(lower, upper), upper]),
+                }
             }
         }
-        if slack <= row.noise && most > room + row.noise {
-            let excess = |v: usize| row.weights[v] - room;
+        let excess = |v: usize| row.weights[v] - room;
+        if slack <= row.noise && most - room > row.noise {
             let is_clear = |v| excess(v) <= row.noise || slack <= NEGLIGIBLE_WEIGHT * excess(v);
-            self.support.iter().all(|&v| is_clear(v)).then_some(())?;
-            let before = self.support.len();
+            (slack <= 0.0 || self.support.iter().all(|&v| is_clear(v))).then_some(())?;
             self.support.retain(|&v| excess(v) <= row.noise);
-            if self.support.is_empty() {
-                return Some(Effect::Infeasible);
-            }
-            tightened |= self.support.len() < before;
+            self.active.iter_mut().for_each(|active| active.pending = true);
         }
-        Some(if tightened { Effect::Tightened } else { Effect::None })
+        Some(Verdict::Open)
     }
 
     /// Fixes each integer that all active rows push the same way: that value allows the most.
     fn fix_unopposed(&mut self) -> bool {
-        let mut pushed = vec![[false; 2]; self.bounds.len()];
-        for &(k, b) in self.active.iter().flat_map(|row| &row.integers) {
+        let mut pushed: PerInteger<_> = smallvec![[false; 2]; self.bounds.len()];
+        for &(k, b) in self.active.iter().flat_map(|active| &active.row.integers) {
             pushed[k][usize::from(b < 0.0)] = true;
         }
         let mut fixed = false;
-        for (bounds, [down, up]) in self.bounds.iter_mut().zip(pushed) {
-            let end = bounds[usize::from(up)];
-            if down != up && bounds[0] < bounds[1] && end.is_finite() {
-                (*bounds, fixed) = ([end; 2], true);
+        for (k, &[down, up]) in pushed.iter().enumerate().filter(|(_, [down, up])| down != up) {
+            let [end, other] = [up, down].map(|side| self.bounds[k][usize::from(side)]);
+            if end != other && end.is_finite() {
+                self.set_bounds(k, [end; 2]);
+                fixed = true;
             }
         }
         fixed
@@ -213,9 +231,8 @@ impl<'a> Node<'a> {
     /// active row has a finite range left.
     fn split_integer(&mut self) -> Option<Node<'a>> {
         // The size of the support with each integer at its lower and at its upper bound.
-        let mut sizes = vec![None; self.bounds.len()];
-        for row in &self.active {
-            let [least, _] = row.weight_range(&self.support);
+        let mut sizes: PerInteger<_> = smallvec![None; self.bounds.len()];
+        for &Active { row, range: [least, _], .. } in &self.active {
             let slack = row.limit - row.integer_activity(&self.bounds, 0, None) - least;
             for &(k, b) in &row.integers {
                 let range = self.bounds[k][1] - self.bounds[k][0];
@@ -232,10 +249,13 @@ impl<'a> Node<'a> {
         }
         let totals = sizes.iter().enumerate().filter_map(|(k, size)| size.map(|[a, b]| (a + b, k)));
         let (_, k) = totals.min()?;
-        let middle = self.bounds[k][0].midpoint(self.bounds[k][1]).floor();
+        let [lower, upper] = self.bounds[k];
+        let middle = lower.midpoint(upper).floor();
+        // Beyond the range of exact integers there is no split.
+        (middle < middle + 1.0 && middle < upper).then_some(())?;
+        self.set_bounds(k, [lower, middle]);
         let mut sibling = self.clone();
-        (self.bounds[k][1], sibling.bounds[k][0]) = (middle, middle + 1.0);
-        // Beyond the range of exact integers a split may leave a half empty.
-        (middle < middle + 1.0 && middle + 1.0 <= sibling.bounds[k][1]).then_some(sibling)
+        sibling.bounds[k] = [middle + 1.0, upper];
+        Some(sibling)
     }
 }
