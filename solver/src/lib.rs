@@ -1,10 +1,26 @@
 //! Presolve, cuts, branching, heuristics and the tree.
 
+#[macro_use]
+mod knob;
+mod audit;
+mod branching;
+mod domain;
 mod event;
+mod heuristics;
+mod incumbent;
+mod lowering;
 mod outcome;
+mod pointcuts;
+mod pool;
 pub mod presolve;
+mod problem;
+mod relaxation;
 pub mod rowcuts;
+mod search;
 mod settings;
+mod stages;
+mod stop;
+mod tolerance;
 
 pub use event::{Branch, Event, NodeOutcome, NodeRecord, Observer, Progress};
 pub use outcome::{Duals, Outcome, Status, relative_gap};

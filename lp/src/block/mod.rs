@@ -330,6 +330,31 @@ impl Block {
         region
     }
 
+    /// By how much a point's reduced cost exceeds the key's.
+    #[inline]
+    pub fn rise_to(&self, point: u32, prices: Prices<'_>) -> f64 {
+        if self.mode == Mode::Walk {
+            let ([along, up], xs, zs) = (
+                self.in_plane(prices.columns),
+                self.points.coordinate(0),
+                self.points.coordinate(1),
+            );
+            return along * (xs[point as usize] - xs[self.key as usize])
+                + up * (zs[point as usize] - zs[self.key as usize]);
+        }
+        match self.slot_of(point).filter(|_| self.mode == Mode::Full) {
+            Some(slot) => self.scan.costs[slot as usize] - self.scan.costs[self.slot as usize],
+            None => self.price_of(point, prices) - self.price_of(self.key, prices),
+        }
+    }
+
+    /// About the memory it holds, without the shared points.
+    pub fn bytes(&self) -> usize {
+        size_of::<Block>()
+            + 4 * (self.candidates.len() + self.point_values.len())
+            + 24 * self.scan.costs.len()
+    }
+
     /// A point's price, from its coordinates and its own coefficients.
     pub fn price_of(&self, point: u32, prices: Prices<'_>) -> f64 {
         let columns = self.points.columns().iter().enumerate();

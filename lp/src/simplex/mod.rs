@@ -328,6 +328,20 @@ impl Simplex {
         self.work + self.factor.work() + self.buffers.terms.work
     }
 
+    /// About the memory it holds, without the shared points.
+    pub fn bytes(&self) -> usize {
+        let inverse = if self.factor.is_dense() {
+            8 * self.row_count().pow(2)
+        } else {
+            60 * self.buffers.basis_columns.nonzeros()
+        };
+        24 * self.rows.nonzeros()
+            + 100 * self.variables.cost.len()
+            + 200 * self.row_count()
+            + inverse
+            + self.blocks.iter().map(Block::bytes).sum::<usize>()
+    }
+
     /// The status with which a limit ends the solve, if one does.
     #[inline]
     fn limit_reached(&mut self, limits: Limits<'_>) -> Option<Status> {

@@ -113,9 +113,17 @@ impl Simplex {
     }
 
     /// By how much moving a block from its key to a point would raise the bound.
+    #[inline]
     pub fn reduced_point_cost(&self, index: usize, point: usize) -> f64 {
-        let (block, prices) = (&self.blocks[index], reduced_prices(&self.variables, &self.duals));
-        (block.price_of(point as u32, prices) - block.price_of(block.key, prices)) / self.cost_scale
+        self.blocks[index].rise_to(point as u32, reduced_prices(&self.variables, &self.duals))
+            / self.cost_scale
+    }
+
+    /// Whether a point's reduced cost is at most `allowance`.
+    #[inline]
+    pub fn is_affordable(&self, index: usize, point: usize, allowance: f64) -> bool {
+        self.reduced_point_cost(index, point)
+            <= allowance + self.block_tolerance(index, 0.0) / self.cost_scale
     }
 
     /// The smallest box around the points of a block's region whose reduced cost is at most

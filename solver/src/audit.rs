@@ -1,0 +1,47 @@
+//! Checkpoints at which tests follow a known optimal solution through the search. Outside tests
+//! they do nothing.
+
+use breakline_lp::Row;
+use breakline_model::Model;
+
+use crate::branching::Candidate;
+use crate::incumbent::Incumbent;
+use crate::relaxation::Relaxation;
+
+/// Marks the start of the search on a presolved model, or that presolve found none feasible.
+pub fn enter_stage(_: Option<&Model>, _: &Incumbent) {}
+
+/// Switches the checks off until it is dropped: a heuristic's own search may lose what it likes.
+pub struct Pause;
+
+pub fn pause() -> Pause {
+    Pause
+}
+
+/// The cuts must keep the known solution.
+pub fn cuts(_: &Relaxation<'_>, _: &[Row], _: &Incumbent) {}
+
+/// Follows the known solution through the work on a domain that holds it.
+pub struct Watch;
+
+impl Watch {
+    #[inline(always)]
+    pub fn new(_: &Relaxation<'_>, _bound: f64) -> Watch {
+        Watch
+    }
+
+    #[inline(always)]
+    pub fn expect_inside(&self, _step: &str, _: &Incumbent) {}
+
+    #[inline(always)]
+    pub fn kept(&self, _step: &str, _: &Relaxation<'_>, _: &Incumbent) {}
+
+    #[inline(always)]
+    pub fn bounded(&self, _step: &str, _: &Relaxation<'_>, _bound: f64, _: &Incumbent) {}
+
+    #[inline(always)]
+    pub fn closed(&self, _step: &str, _: &Incumbent) {}
+
+    #[inline(always)]
+    pub fn split(&self, _: &Relaxation<'_>, _: &Candidate, _: &Incumbent) {}
+}

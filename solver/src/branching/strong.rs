@@ -1,0 +1,182 @@
+//! Reliability branching (Achterberg, Koch and Martin 2005): candidates are ranked by pseudocosts,
+//! and those with too little history are tried out, within a share of the search's effort.
+
+use breakline_lp::{Snapshot, Status};
+
+use super::{Candidate, Observation, Pseudocosts, Subject};
+use crate::domain::Restriction;
+use crate::incumbent::Incumbent;
+use crate::problem::Problem;
+use crate::relaxation::Relaxation;
+
+pub enum Choice {
+    /// Split on this candidate, with this expected rise of the bound and proven bound per child.
+    Split { candidate: Candidate, gains: [f64; 2], bounds: [f64; 2] },
+    /// One child of a candidate holds nothing of use, so the node can be narrowed to the other.
+    Narrow(Restriction),
+    /// Neither child does.
+    Hopeless,
+}
+
+#[derive(Clone, Debug)]
+pub struct Selector {
+    pub pseudocosts: Pseudocosts,
+    /// The observations that other threads have yet to hear of, if there are other threads.
+    pub news: Option<Vec<Observation>>,
+    /// Effort spent on trying candidates out.
+    pub trial_work: u64,
+    ranking: Vec<(f64, usize)>,
+    basis: Snapshot,
+}
+
+/// The product rule, with a floor that keeps a gain of zero from hiding the other child's.
+#[inline]
+fn score(gains: [f64; 2], candidate: &Candidate, floor: f64) -> f64 {
+    let tie_break = 1.0 + candidate.upward * (1.0 - candidate.upward);
+    (gains[0] + floor * tie_break) * (gains[1] + floor * tie_break)
+}
+
+impl Selector {
+    pub fn new(problem: &Problem) -> Selector {
+        Selector {
+            pseudocosts: Pseudocosts::new(problem),
+            news: None,
+            trial_work: 0,
+            ranking: Vec::new(),
+            basis: Snapshot::default(),
+        }
+    }
+
+    #[inline]
+    pub fn observe(&mut self, observation: Observation) {
+        if observation.distance > 0.0 && observation.gain.is_finite() {
+            let observation = Observation { gain: observation.gain.max(0.0), ..observation };
+            self.pseudocosts.record(&observation);
+            self.news.iter_mut().for_each(|news| news.push(observation));
+        }
+    }
+
+    /// A graph's error is already in units of the objective, so a trial tells little more.
+    fn is_reliable(&self, subject: Subject, relaxation: &Relaxation<'_>) -> bool {
+        let needed = match subject {
+            Subject::Integer(_) => knob!("RELI", 4),
+            Subject::Set(_) | Subject::Axis(_) => knob!("RELS", 1),
+            Subject::Graph(..) if relaxation.lp.row_count() > relaxation.problem.rows.count() => {
+                knob!("RELC", 1)
+            }
+            Subject::Graph(..) | Subject::Infeasibility(_) => knob!("RELG", 0),
+        };
+        self.pseudocosts.experience(subject) >= needed as u32
+    }
+
+    /// Picks among at least one candidate. Trials stop once `trial_work` reaches `trial_limit`; they
+    /// leave the LP with its basis but without its solution.
+    pub fn choose(
+        &mut self,
+        candidates: &[Candidate],
+        relaxation: &mut Relaxation<'_>,
+        incumbent: &mut Incumbent,
+        trial_limit: u64,
+    ) -> Choice {
+        const LOOKAHEAD: usize = 6;
+        let floor = 1e-4 * self.pseudocosts.mean_gain() + 1e-30;
+        self.ranking.clear();
+        self.ranking.extend(
+            candidates.iter().enumerate().map(|(k, candidate)| {
+                (score(self.pseudocosts.gains(candidate), candidate, floor), k)
+            }),
+        );
+        let by_estimate = |selector: &Selector, k: usize| Choice::Split {
+            candidate: candidates[k],
+            gains: selector.pseudocosts.gains(&candidates[k]),
+            bounds: [f64::NEG_INFINITY; 2],
+        };
+        let first = self
+            .ranking
+            .iter()
+            .fold(self.ranking[0], |best, &other| if other.0 > best.0 { other } else { best })
+            .1;
+        if self.trial_work >= trial_limit
+            || candidates.len() == 1
+            || candidates.iter().all(|candidate| self.is_reliable(candidate.subject, relaxation))
+        {
+            return by_estimate(self, first);
+        }
+        self.ranking.sort_unstable_by(|a, b| b.0.total_cmp(&a.0).then(a.1.cmp(&b.1)));
+        relaxation.lp.save(&mut self.basis);
+        let (objective, mut best, mut best_score, mut stale) =
+            (relaxation.objective(), by_estimate(self, first), -1.0, 0);
+        for rank in 0..self.ranking.len() {
+            let (estimate, k) = self.ranking[rank];
+            let is_tried = self.trial_work < trial_limit
+                && !self.is_reliable(candidates[k].subject, relaxation);
+            let choice = if is_tried {
+                self.try_out(&candidates[k], objective, relaxation, incumbent)
+            } else {
+                by_estimate(self, k)
+            };
+            let Choice::Split { gains, .. } = choice else { return choice };
+            let found = if is_tried { score(gains, &candidates[k], floor) } else { estimate };
+            (best, best_score, stale) =
+                if found > best_score { (choice, found, 0) } else { (best, best_score, stale + 1) };
+            if stale >= LOOKAHEAD {
+                break;
+            }
+        }
+        best
+    }
+
+    fn try_out(
+        &mut self,
+        candidate: &Candidate,
+        objective: f64,
+        relaxation: &mut Relaxation<'_>,
+        incumbent: &mut Incumbent,
+    ) -> Choice {
+        let (start, mark) = (relaxation.work(), relaxation.domain.mark());
+        let (mut gains, mut bounds) = ([0.0; 2], [f64::NEG_INFINITY; 2]);
+        for child in 0..2 {
+            let narrowed = relaxation
+                .domain
+                .restrict(candidate.children[child])
+                .and_then(|()| relaxation.domain.propagate());
+            let status = if narrowed.is_ok() {
+                relaxation.estimate(incumbent.cutoff, knob!("SBP", 40) as u64)
+            } else {
+                Status::Infeasible
+            };
+            let reached = match status {
+                Status::Infeasible => f64::INFINITY,
+                Status::Optimal | Status::Cutoff => relaxation.bound(),
+                _ => f64::NEG_INFINITY,
+            };
+            bounds[child] = reached;
+            gains[child] =
+                (if status == Status::PivotLimit { relaxation.objective() } else { reached }
+                    .min(incumbent.cutoff)
+                    - objective)
+                    .max(0.0);
+            self.observe(Observation {
+                subject: candidate.subject,
+                child: child as u8,
+                distance: candidate.distances[child],
+                gain: gains[child],
+            });
+            relaxation.domain.undo(mark);
+            if narrowed.is_ok() {
+                relaxation.lp.restore(&self.basis);
+            }
+        }
+        self.trial_work += relaxation.work() - start;
+        let is_useless = bounds.map(|bound| bound >= incumbent.cutoff);
+        (0..2)
+            .filter(|&child| is_useless[child])
+            .for_each(|child| incumbent.give_up(bounds[child]));
+        match is_useless {
+            [true, true] => Choice::Hopeless,
+            [true, false] => Choice::Narrow(candidate.children[1]),
+            [false, true] => Choice::Narrow(candidate.children[0]),
+            [false, false] => Choice::Split { candidate: *candidate, gains, bounds },
+        }
+    }
+}

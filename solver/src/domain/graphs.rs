@@ -1,0 +1,116 @@
+//! Propagation through a graph: from its region to its coordinates' bounds, and back.
+
+use breakline_lp::Region;
+
+use super::{Change, Domain, Empty, Narrowing, Side};
+use crate::problem::Graph;
+use crate::tolerance::{ZERO, slack};
+
+/// Outputs are followed only in regions of at most this many points, since each takes a scan.
+const LARGEST_SCAN: usize = 256;
+
+fn size(region: Region) -> usize {
+    (0..2).map(|axis| (region.last[axis] - region.first[axis] + 1) as usize).product()
+}
+
+impl Domain {
+    /// Intersects a graph's region with another.
+    #[inline]
+    pub fn narrow_region(&mut self, graph: usize, other: Region) -> Narrowing {
+        let old = self.regions[graph];
+        let region = Region {
+            first: [0, 1].map(|axis| old.first[axis].max(other.first[axis])),
+            last: [0, 1].map(|axis| old.last[axis].min(other.last[axis])),
+            without: old.without.min(other.without),
+        };
+        if region == old {
+            return Ok(());
+        }
+        let is_crossed = region.first[0] > region.last[0] || region.first[1] > region.last[1];
+        if is_crossed
+            || (region.without != Region::NO_POINT
+                && self.problem.graphs[graph].points.within(region).next().is_none())
+        {
+            return Err(Empty);
+        }
+        self.replay(Change::Region { graph: graph as u32, region });
+        if self.follows_regions { self.bound_coordinates(graph, region) } else { Ok(()) }
+    }
+
+    fn bound_coordinates(&mut self, index: usize, region: Region) -> Narrowing {
+        for which in 0..self.problem.graphs[index].points.columns().len() {
+            let graph = &self.problem.graphs[index];
+            let column = graph.points.columns()[which];
+            let range = if which < graph.inputs() {
+                [region.first[which], region.last[which]].map(|end| graph.axis(which)[end as usize])
+            } else if self.problem.columns.length(column) > 0 && size(region) <= LARGEST_SCAN {
+                let values =
+                    graph.points.within(region).map(|point| graph.points.coordinate(which)[point]);
+                self.work += size(region) as u64;
+                values.fold([f64::INFINITY, f64::NEG_INFINITY], |[least, most], value| {
+                    [value.min(least), value.max(most)]
+                })
+            } else {
+                continue;
+            };
+            self.tighten(column, Side::Lower, range[0])?;
+            self.tighten(column, Side::Upper, range[1])?;
+        }
+        Ok(())
+    }
+
+    /// Drops the pieces at the edges of the region that the coordinates' bounds leave no room for.
+    pub(super) fn propagate_graph(&mut self, index: usize) -> Narrowing {
+        let (graph, mut region) = (&self.problem.graphs[index], self.regions[index]);
+        if region.without != Region::NO_POINT {
+            return Ok(());
+        }
+        self.work += 30;
+        for (which, &column) in graph.points.columns().iter().enumerate() {
+            let (lower, upper) = (self.lower(column), self.upper(column));
+            if which < graph.inputs() {
+                (region.first[which], region.last[which]) =
+                    covering(graph, which, region, lower, upper).ok_or(Empty)?;
+            } else if self.problem.columns.length(column) > 0 && size(region) <= LARGEST_SCAN {
+                self.work += 4 * size(region) as u64;
+                for (bound, sign) in [(lower, -1.0), (upper, 1.0)] {
+                    let is_allowed = |&point: &usize| {
+                        sign * (graph.points.coordinate(which)[point] - bound) <= slack(bound)
+                    };
+                    region = graph.around(
+                        graph
+                            .enclosing(graph.points.within(region).filter(is_allowed))
+                            .ok_or(Empty)?,
+                        region,
+                    );
+                }
+            }
+        }
+        self.narrow_region(index, region)
+    }
+}
+
+/// The first and last breakpoint of the fewest pieces along an axis that cover an interval.
+#[inline]
+fn covering(
+    graph: &Graph,
+    axis: usize,
+    region: Region,
+    lower: f64,
+    upper: f64,
+) -> Option<(u32, u32)> {
+    let (xs, start, end) =
+        (graph.axis(axis), region.first[axis] as usize, region.last[axis] as usize);
+    let has_length = |piece: usize, overlap: f64| {
+        !graph.has_gap_after(piece) && overlap > (ZERO * (xs[piece + 1] - xs[piece])).min(ZERO)
+    };
+    let mut first = start + xs[start..=end].partition_point(|&x| x < lower - slack(lower));
+    let mut beyond = start + xs[start..=end].partition_point(|&x| x <= upper + slack(upper));
+    if first > start && first <= end && has_length(first - 1, xs[first] - lower) {
+        first -= 1;
+    }
+    if beyond > start && beyond <= end && has_length(beyond - 1, upper - xs[beyond - 1]) {
+        beyond += 1;
+    }
+    (first < beyond).then(|| (first as u32, beyond as u32 - 1))
+}

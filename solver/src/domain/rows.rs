@@ -1,0 +1,111 @@
+//! Propagation through a row: what its sides leave for one column when the others do their best.
+
+use super::{Domain, Empty, Narrowing, Side};
+use crate::tolerance::{INTEGRALITY, LARGEST_DERIVED_BOUND, ROUNDING, slack};
+
+/// A continuous column's bound must take this share off its range to be worth following.
+const LEAST_SHRINKAGE: f64 = 0.1;
+
+/// The extreme of a row's activity in one direction.
+#[derive(Clone, Copy, Default)]
+struct Extreme {
+    /// The sum of the finite terms, and of their sizes.
+    sum: f64,
+    magnitude: f64,
+    infinite_terms: u32,
+}
+
+impl Extreme {
+    #[inline(always)]
+    fn add(&mut self, term: f64) {
+        let is_finite = term.is_finite();
+        let term = if is_finite { term } else { 0.0 };
+        self.sum += term;
+        self.magnitude += term.abs();
+        self.infinite_terms += u32::from(!is_finite);
+    }
+}
+
+impl Domain {
+    pub(super) fn propagate_row(&mut self, row: usize) -> Narrowing {
+        let (mut least, mut most, mut widest) = (Extreme::default(), Extreme::default(), 0.0);
+        for (column, entry) in self.problem.rows.line(row) {
+            let (a, b) = (entry * self.bounds[column][0], entry * self.bounds[column][1]);
+            let (low, high) = if entry > 0.0 { (a, b) } else { (b, a) };
+            least.add(low);
+            most.add(high);
+            widest = if high - low > widest { high - low } else { widest };
+        }
+        self.work += 10 + 2 * self.problem.rows.length(row) as u64;
+        for (side, extreme) in [(Side::Upper, least), (Side::Lower, most)] {
+            let room = side.sign() * (self.problem.sides[row][side as usize] - extreme.sum);
+            if extreme.infinite_terms == 0 && room < -slack(extreme.magnitude) {
+                return Err(Empty);
+            }
+            if extreme.infinite_terms <= 1 && room < widest {
+                self.share_room(
+                    row,
+                    side,
+                    room + ROUNDING * extreme.magnitude,
+                    extreme.infinite_terms == 1,
+                )?;
+            }
+        }
+        Ok(())
+    }
+
+    /// No column can move from its best bound by more than the row's room. If one has no such
+    /// bound, only that one is limited.
+    fn share_room(
+        &mut self,
+        row: usize,
+        row_side: Side,
+        room: f64,
+        has_unbounded: bool,
+    ) -> Narrowing {
+        let room = if has_unbounded { room } else { room.max(0.0) };
+        self.work += 2 * self.problem.rows.length(row) as u64;
+        for k in 0..self.problem.rows.length(row) {
+            let (columns, entries) = self.problem.rows.slices(row);
+            let (column, entry) = (columns[k] as usize, entries[k]);
+            let range = self.upper(column) - self.lower(column);
+            if !has_unbounded && entry.abs() * range <= room {
+                continue;
+            }
+            let side = if entry > 0.0 { row_side } else { row_side.opposite() };
+            let best = self.bounds[column][side.opposite() as usize];
+            if has_unbounded == best.is_infinite() {
+                let start = if has_unbounded { 0.0 } else { best };
+                self.derive(column, side, start + side.sign() * room / entry.abs(), entry.abs())?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Takes in a bound that a row implies, if it is worth it.
+    #[inline]
+    fn derive(&mut self, column: usize, side: Side, value: f64, entry: f64) -> Narrowing {
+        let (sign, old) = (side.sign(), self.bounds[column][side as usize]);
+        if value.abs() > LARGEST_DERIVED_BOUND {
+            return Ok(());
+        }
+        if self.problem.is_integer[column] {
+            let margin = INTEGRALITY.max(slack(0.0) / entry).min(0.5);
+            return self.tighten(column, side, sign * (sign * value + margin).floor() + 0.0);
+        }
+        let other = self.bounds[column][side.opposite() as usize];
+        let range = (self.upper(column) - self.lower(column))
+            .min(value.abs().max(old.abs()).max((value - other).abs().min(LARGEST_DERIVED_BOUND)));
+        if sign * (old - value)
+            <= LEAST_SHRINKAGE * range.min(LARGEST_DERIVED_BOUND) + 1e2 * slack(value)
+        {
+            return Ok(());
+        }
+        // The row itself decides whether it can hold; a crossing here is within its tolerance.
+        self.tighten(column, side, sign * (sign * value).max(sign * other))?;
+        if let Some(graph) = self.problem.graph_of[column] {
+            self.due_graphs.add(graph as usize);
+        }
+        Ok(())
+    }
+}

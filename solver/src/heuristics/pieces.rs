@@ -1,0 +1,146 @@
+//! Local search on the pieces. With its integers fixed, its sets narrowed and every function on one
+//! piece, the model is an LP. A function that ends up at a corner of its piece moves on to the
+//! neighbouring piece that the duals favour, and the LP is solved again.
+
+use breakline_lp::{Region, Status};
+
+use super::Scene;
+use crate::domain::{Narrowing, Restriction};
+use crate::problem::Spot;
+use crate::relaxation::Relaxation;
+use crate::tolerance::{LP_ACCURACY, ZERO};
+
+/// Searches from the LP's solution or, on every other turn, from the incumbent.
+pub fn search<'a>(
+    scene: &mut Scene<'_, 'a>,
+    plain: &mut Option<Relaxation<'a>>,
+    turn: u32,
+    budget: u64,
+) {
+    let from_incumbent = scene.incumbent.best.as_ref().filter(|_| turn % 2 == 1);
+    let start = from_incumbent.map_or(&scene.relaxation.values, |best| &best.columns).clone();
+    search_from(scene, plain, &start, budget);
+}
+
+pub fn search_from<'a>(
+    scene: &mut Scene<'_, 'a>,
+    plain: &mut Option<Relaxation<'a>>,
+    start: &[f64],
+    budget: u64,
+) {
+    const PATIENCE: u32 = 2;
+    if start.iter().any(|value| value.is_nan()) {
+        return;
+    }
+    let relaxation = plain.get_or_insert_with(|| scene.relaxation.plain());
+    let (work, mut pieces) = (relaxation.work(), pieces_at(relaxation, start));
+    if fix_discrete(relaxation, start).is_ok() {
+        let (mark, mut best, mut failures) = (relaxation.domain.mark(), None::<(f64, Vec<f64>)>, 0);
+        while failures < PATIENCE
+            && fix_pieces(relaxation, &pieces).is_ok()
+            && relaxation.solve(f64::INFINITY, u64::MAX) == Status::Optimal
+        {
+            let objective = relaxation.objective();
+            if best.as_ref().is_none_or(|best| objective < best.0 - LP_ACCURACY * objective.abs()) {
+                (best, failures) = (Some((objective, rounded(relaxation))), 0);
+            } else {
+                failures += 1;
+            }
+            if relaxation.work() > work + budget || !move_on(relaxation, &mut pieces) {
+                break;
+            }
+            relaxation.domain.undo(mark);
+        }
+        best.inspect(|best| _ = scene.offer(&best.1));
+    }
+    relaxation.domain.undo(0);
+    scene.relaxation.other_work += relaxation.work() - work;
+}
+
+/// The solution of a fresh LP with everything discrete fixed as it is in `values`: what rounding
+/// within the tolerances has broken, this mends if it can be mended.
+pub fn polish(relaxation: &mut Relaxation<'_>, values: &[f64]) -> Option<Vec<f64>> {
+    let mut plain = relaxation.plain();
+    let pieces = pieces_at(&plain, values);
+    let is_solved = fix_discrete(&mut plain, values).is_ok()
+        && fix_pieces(&mut plain, &pieces).is_ok()
+        && plain.solve(f64::INFINITY, u64::MAX) == Status::Optimal;
+    relaxation.other_work += plain.work();
+    is_solved.then(|| rounded(&plain))
+}
+
+fn rounded(relaxation: &Relaxation<'_>) -> Vec<f64> {
+    relaxation
+        .values
+        .iter()
+        .zip(&relaxation.problem.is_integer)
+        .map(|(&value, &is_integer)| if is_integer { value.round() + 0.0 } else { value })
+        .collect()
+}
+
+fn pieces_at(relaxation: &Relaxation<'_>, values: &[f64]) -> Vec<Region> {
+    let piece = |graph: &crate::problem::Graph| match graph.points.count() {
+        1 => graph.points.whole(),
+        _ => graph.piece(graph.locate(graph.points.whole(), values)),
+    };
+    relaxation.problem.graphs.iter().map(piece).collect()
+}
+
+fn fix_pieces(relaxation: &mut Relaxation<'_>, pieces: &[Region]) -> Narrowing {
+    pieces
+        .iter()
+        .enumerate()
+        .try_for_each(|(graph, &piece)| relaxation.domain.narrow_region(graph, piece))
+}
+
+/// Fixes the integers at their nearest values, and each set to its heaviest window.
+fn fix_discrete(relaxation: &mut Relaxation<'_>, values: &[f64]) -> Narrowing {
+    let (problem, domain) = (&relaxation.problem, &mut relaxation.domain);
+    for column in (0..problem.variables).filter(|&column| problem.is_integer[column]) {
+        domain.fix(
+            column,
+            values[column].round().clamp(domain.lower(column), domain.upper(column)),
+        )?;
+    }
+    for (index, set) in problem.sets.iter().enumerate() {
+        let masses = set
+            .members
+            .windows(set.reach + 1)
+            .map(|window| window.iter().map(|&member| values[member].abs()).sum::<f64>());
+        if let Some((first, _)) = masses.enumerate().max_by(|a, b| a.1.total_cmp(&b.1)) {
+            domain.restrict(Restriction::Members {
+                set: index as u32,
+                first: first as u32,
+                last: (first + set.reach) as u32,
+            })?;
+        }
+    }
+    Ok(())
+}
+
+/// Moves each graph that stands on a point to the adjoining piece along which its reduced cost
+/// falls fastest. Returns whether any moved.
+fn move_on(relaxation: &mut Relaxation<'_>, pieces: &mut [Region]) -> bool {
+    let (lp, mut has_moved) = (&relaxation.lp, false);
+    let least_gain = ZERO * (1.0 + relaxation.objective().abs());
+    for (index, graph) in relaxation.problem.graphs.iter().enumerate() {
+        let Some((point, _)) = lp.weights(index).find(|weight| weight.1 > 1.0 - ZERO) else {
+            continue;
+        };
+        let around = graph
+            .around(graph.enclosing([point].into_iter()).expect("one point"), graph.points.whole());
+        let mut best = (-least_gain, None);
+        graph.for_each_edge(around, |a, b| {
+            let other = if a == point { b } else { a };
+            if (a == point || b == point) && lp.reduced_point_cost(index, other) < best.0 {
+                best = (lp.reduced_point_cost(index, other), Some(other));
+            }
+        });
+        if let Some(other) = best.1 {
+            pieces[index] = graph.piece(Spot([(point, 0.5), (other, 0.5), (point, 0.0)]));
+            has_moved = true;
+        }
+    }
+    relaxation.other_work += 40 * pieces.len() as u64;
+    has_moved
+}

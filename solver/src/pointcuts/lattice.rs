@@ -1,0 +1,54 @@
+//! Further points on long pieces. A cut is linear along a piece, so it can follow the sawtooth only
+//! from point to point.
+
+use crate::problem::{Graph, Problem, common_divisor};
+
+/// The pieces of a graph are made no longer than its domain divided by this.
+const PIECES: f64 = 40.0;
+/// The same for the finest lattice that is worth following.
+const MOST_LATTICE_PIECES: f64 = 80.0;
+
+fn span(graph: &Graph) -> f64 {
+    graph.points.range(0).1 - graph.points.range(0).0
+}
+
+/// The step of a coarse lattice that holds the sides of the inputs' rows, if there is one. With
+/// references and periods on it, the sawtooth has its peaks there too.
+pub fn lattice_step(problem: &Problem) -> Option<f64> {
+    let entries = problem
+        .graphs
+        .iter()
+        .flat_map(|graph| &graph.points.columns()[..graph.inputs()])
+        .flat_map(|&column| problem.columns.line(column));
+    let sides = entries
+        .flat_map(|(row, entry)| problem.sides[row].map(|side| side / entry))
+        .filter(|side| side.is_finite());
+    let longest = problem.graphs.iter().map(span).fold(0.0, f64::max);
+    common_divisor(sides, 1e-12).filter(|step| longest <= MOST_LATTICE_PIECES * step)
+}
+
+/// The problem with more points on its chains: those of the lattice, or else evenly spread ones.
+pub fn refined(problem: &Problem, step: Option<f64>) -> Problem {
+    let refine = |graph: &Graph| {
+        let longest = span(graph) / knob!("PIECES", PIECES);
+        let chain = graph.chain()?.refined(|from, to| {
+            let count = ((to - from) / longest).ceil();
+            let (origin, stride) = step
+                .map_or((from, (to - from) / count), |step| ((from / step).floor() * step, step));
+            let margin = 1e-3 * stride;
+            (1..)
+                .map(move |k| origin + f64::from(k) * stride)
+                .skip_while(move |&x| x < from + margin)
+                .take_while(move |&x| x < to - margin)
+        });
+        Some(Graph::of_chain(&chain, graph.points.columns(), graph.function))
+    };
+    Problem {
+        graphs: problem
+            .graphs
+            .iter()
+            .map(|graph| refine(graph).unwrap_or_else(|| graph.clone()))
+            .collect(),
+        ..problem.clone()
+    }
+}

@@ -1,0 +1,158 @@
+//! The graph of functions of one variable, while it is being reshaped: points in order, of which
+//! each is joined to the next by a piece or parted from it by a gap.
+
+use std::borrow::Cow;
+
+use crate::tolerance::{CLIPPING, ROUNDING};
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Chain<'a> {
+    /// The input at each point, and then each output.
+    pub coordinates: Vec<Cow<'a, [f64]>>,
+    /// Per point but the last, whether a gap follows it.
+    pub gaps: Vec<bool>,
+}
+
+impl<'a> Chain<'a> {
+    /// A chain with a gap at each repeated input.
+    pub fn new(coordinates: impl Iterator<Item = &'a [f64]>) -> Chain<'a> {
+        let coordinates: Vec<_> = coordinates.map(Cow::Borrowed).collect();
+        let gaps = coordinates[0].windows(2).map(|pair| pair[0] == pair[1]).collect();
+        Chain { coordinates, gaps }
+    }
+
+    pub fn count(&self) -> usize {
+        self.coordinates[0].len()
+    }
+
+    fn emptied(&self) -> Chain<'static> {
+        Chain {
+            coordinates: vec![Cow::Owned(Vec::new()); self.coordinates.len()],
+            gaps: Vec::new(),
+        }
+    }
+
+    fn along(&self, which: usize, point: usize, share: f64) -> f64 {
+        let values = &self.coordinates[which];
+        match share {
+            0.0 => values[point],
+            1.0 => values[point + 1],
+            _ => values[point] + share * (values[point + 1] - values[point]),
+        }
+    }
+
+    /// Appends a place on another chain. It is joined to the last point if `is_joined`.
+    fn push(&mut self, source: &Chain<'_>, point: usize, share: f64, is_joined: bool) {
+        if self.count() > 0 {
+            self.gaps.push(!is_joined);
+        }
+        for (which, values) in self.coordinates.iter_mut().enumerate() {
+            let value = source.along(which, point, share);
+            let least = values.last().copied().filter(|_| which == 0).unwrap_or(value);
+            values.to_mut().push(value.max(least));
+        }
+    }
+
+    /// The part of the chain within a lower and an upper bound per coordinate, if there is any.
+    pub fn clipped(self, bounds: &[[f64; 2]]) -> Option<Chain<'a>> {
+        let is_inside = |(values, &[lower, upper]): (&Cow<'_, [f64]>, &[f64; 2])| {
+            let (lower, upper) = (lower - margin(lower), upper + margin(upper));
+            (lower.is_infinite() && upper.is_infinite())
+                || values.iter().fold(true, |all, &value| all & (value >= lower) & (value <= upper))
+        };
+        if self.coordinates.iter().zip(bounds).all(is_inside) {
+            return Some(self);
+        }
+        let mut clipped = self.emptied();
+        let mut has_point = false;
+        for point in 0..self.count() {
+            let has_piece = self.gaps.get(point) == Some(&false);
+            let was_pushed = std::mem::take(&mut has_point);
+            let Some([start, end]) = self.shares_within(point, has_piece, bounds) else { continue };
+            if start > 0.0 || !was_pushed {
+                clipped.push(&self, point, start, false);
+            }
+            if end > start {
+                clipped.push(&self, point, end, true);
+            }
+            has_point = end == 1.0;
+        }
+        // Interpolation may miss a bound by a rounding error, and solutions should sit on it.
+        for (values, &[lower, upper]) in clipped.coordinates.iter_mut().zip(bounds) {
+            values.to_mut().iter_mut().for_each(|value| *value = value.clamp(lower, upper));
+        }
+        (clipped.count() > 0).then_some(clipped)
+    }
+
+    /// The first and last share of the piece after a point, or of the point alone, within the bounds.
+    fn shares_within(
+        &self,
+        point: usize,
+        has_piece: bool,
+        bounds: &[[f64; 2]],
+    ) -> Option<[f64; 2]> {
+        let whole = [0.0, f64::from(u8::from(has_piece))];
+        let (mut exact, mut tolerant) = (whole, whole);
+        for (which, &[lower, upper]) in bounds.iter().enumerate() {
+            for (bound, sign) in [(lower, -1.0), (upper, 1.0)] {
+                let excess = whole.map(|share| sign * (self.along(which, point, share) - bound));
+                let crossing =
+                    |level: f64| ((level - excess[0]) / (excess[1] - excess[0])).clamp(0.0, 1.0);
+                match excess.map(|excess| excess > margin(bound)) {
+                    [true, true] => return None,
+                    [true, false] => {
+                        (exact[0], tolerant[0]) =
+                            (exact[0].max(crossing(0.0)), tolerant[0].max(crossing(margin(bound))))
+                    }
+                    [false, true] => {
+                        (exact[1], tolerant[1]) =
+                            (exact[1].min(crossing(0.0)), tolerant[1].min(crossing(margin(bound))))
+                    }
+                    [false, false] => {}
+                }
+            }
+        }
+        if exact[0] <= exact[1] {
+            Some(exact)
+        } else {
+            (tolerant[0] <= tolerant[1]).then_some([(tolerant[0] + tolerant[1]) / 2.0; 2])
+        }
+    }
+
+    /// The listed points, joined where they were.
+    pub fn selected(&self, points: &[usize]) -> Chain<'static> {
+        let mut selected = self.emptied();
+        for (k, &point) in points.iter().enumerate() {
+            selected.push(
+                self,
+                point,
+                0.0,
+                k > 0 && points[k - 1] + 1 == point && !self.gaps[point - 1],
+            );
+        }
+        selected
+    }
+
+    /// The same graph with further points: those that `inside` lists for the ends of each piece.
+    pub fn refined<I: Iterator<Item = f64>>(
+        &self,
+        inside: impl Fn(f64, f64) -> I,
+    ) -> Chain<'static> {
+        let (mut refined, xs) = (self.emptied(), &self.coordinates[0]);
+        for point in 0..self.count() {
+            refined.push(self, point, 0.0, point > 0 && !self.gaps[point - 1]);
+            if self.gaps.get(point) == Some(&false) {
+                for x in inside(xs[point], xs[point + 1]) {
+                    refined.push(self, point, (x - xs[point]) / (xs[point + 1] - xs[point]), true);
+                    let last = refined.count() - 1;
+                    refined.coordinates[0].to_mut()[last] = x;
+                }
+            }
+        }
+        refined
+    }
+}
+
+fn margin(bound: f64) -> f64 {
+    CLIPPING + ROUNDING * bound.abs().min(breakline_model::INFINITE)
+}

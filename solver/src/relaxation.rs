@@ -1,0 +1,153 @@
+//! The LP of the current node, kept in step with its domain.
+
+use std::sync::Arc;
+
+use breakline_lp::{Limits, Row, Simplex, Status};
+
+use crate::domain::{Domain, Empty, Narrowing, Side};
+use crate::problem::Problem;
+use crate::stop::Stop;
+use crate::tolerance::{INTEGRALITY, slack};
+
+#[derive(Clone)]
+pub struct Relaxation<'a> {
+    pub problem: Arc<Problem>,
+    pub lp: Simplex,
+    pub domain: Domain,
+    /// Per column, its value in the last solve that had a solution.
+    pub values: Vec<f64>,
+    pub stop: &'a Stop,
+    /// Effort outside the LP and the domain.
+    pub other_work: u64,
+    costly: Vec<(usize, f64)>,
+}
+
+impl<'a> Relaxation<'a> {
+    pub fn new<'r>(
+        problem: Arc<Problem>,
+        cuts: impl ExactSizeIterator<Item = &'r Row>,
+        stop: &'a Stop,
+    ) -> Relaxation<'a> {
+        let mut lp = Simplex::new(&problem.program());
+        if cuts.len() > 0 {
+            lp.add_rows(cuts);
+        }
+        Relaxation {
+            lp,
+            domain: Domain::new(problem.clone()),
+            problem,
+            values: Vec::new(),
+            stop,
+            other_work: 0,
+            costly: Vec::new(),
+        }
+    }
+
+    /// The problem's own relaxation, without cuts or branches, for restrictions that need no propagation.
+    pub fn plain(&self) -> Relaxation<'a> {
+        let mut plain = Relaxation::new(self.problem.clone(), [].into_iter(), self.stop);
+        plain.domain.follows_regions = false;
+        plain
+    }
+
+    /// Solves the LP of the domain as it stands, for an objective below `cutoff`.
+    #[inline]
+    pub fn solve(&mut self, cutoff: f64, pivots: u64) -> Status {
+        let status = self.estimate(cutoff, pivots);
+        if matches!(status, Status::Optimal | Status::Unbounded) {
+            self.lp.write_values(&mut self.values);
+            self.other_work += self.values.len() as u64;
+        }
+        status
+    }
+
+    /// The same, without reading the solution.
+    #[inline]
+    pub fn estimate(&mut self, cutoff: f64, pivots: u64) -> Status {
+        self.domain.publish(&mut self.lp);
+        let stop = self.stop;
+        self.lp.solve(Limits {
+            cutoff: cutoff - self.problem.offset,
+            pivots,
+            should_stop: &|| stop.is_due(),
+        })
+    }
+
+    /// Propagates and then solves.
+    #[inline]
+    pub fn propagate_and_solve(&mut self, cutoff: f64, pivots: u64) -> Status {
+        match self.domain.propagate() {
+            Ok(()) => self.solve(cutoff, pivots),
+            Err(Empty) => Status::Infeasible,
+        }
+    }
+
+    /// The proven bound of the last solve.
+    #[inline]
+    pub fn bound(&self) -> f64 {
+        self.lp.bound() + self.problem.offset
+    }
+
+    #[inline]
+    pub fn objective(&self) -> f64 {
+        self.lp.objective() + self.problem.offset
+    }
+
+    #[inline]
+    pub fn work(&self) -> u64 {
+        self.lp.work() + self.domain.work + self.other_work
+    }
+
+    /// The number of cuts in the LP.
+    #[inline]
+    pub fn cuts(&self) -> usize {
+        self.lp.row_count() - self.problem.rows.count()
+    }
+
+    /// About the memory that a copy holds.
+    pub fn bytes(&self) -> usize {
+        self.lp.bytes() + 60 * self.problem.cost.len()
+    }
+
+    /// After an optimal solve, removes the values and pieces whose reduced cost alone would lift
+    /// the bound to `cutoff`. The LP's solution stays optimal. Returns whether anything went.
+    pub fn fix_by_reduced_costs(&mut self, cutoff: f64) -> Result<bool, Empty> {
+        if cutoff.is_infinite() {
+            return Ok(false);
+        }
+        let (allowance, mark) = ((cutoff - self.bound()).max(0.0), self.domain.mark());
+        self.costly.clear();
+        self.lp.for_each_costly_column(allowance, |column, cost| self.costly.push((column, cost)));
+        for k in 0..self.costly.len() {
+            self.limit_column(self.costly[k].0, self.costly[k].1, allowance)?;
+        }
+        for (index, graph) in self.problem.graphs.iter().enumerate() {
+            let (region, cheap) =
+                (self.domain.region(index), self.lp.affordable_points(index, allowance));
+            if cheap != region {
+                self.domain.narrow_region(index, graph.around(cheap, region))?;
+            }
+        }
+        self.other_work += (self.values.len() + 10 * self.problem.graphs.len()) as u64;
+        Ok(self.domain.mark() > mark)
+    }
+
+    fn limit_column(&mut self, column: usize, reduced_cost: f64, allowance: f64) -> Narrowing {
+        const LEAST_SHRINKAGE: f64 = 0.7;
+        let side = if reduced_cost > 0.0 { Side::Upper } else { Side::Lower };
+        let (start, reach) = (self.values[column], allowance / reduced_cost.abs());
+        if self.problem.is_integer[column] {
+            return self.domain.state(
+                column,
+                side,
+                start + side.sign() * (reach + INTEGRALITY).floor(),
+            );
+        }
+        // A continuous column's new bound only helps where propagation can carry it to an integer.
+        let range = self.domain.upper(column) - self.domain.lower(column);
+        if self.problem.integers.is_empty() || reach > (1.0 - LEAST_SHRINKAGE) * range {
+            return Ok(());
+        }
+        self.domain.tighten(column, side, start + side.sign() * (reach + slack(start)))
+    }
+}

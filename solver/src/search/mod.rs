@@ -1,0 +1,174 @@
+//! Branch and bound, from a valid model to an outcome.
+
+mod cutting;
+mod linear;
+mod node;
+mod root;
+mod run;
+mod stage;
+mod team;
+mod tree;
+mod worker;
+
+use std::borrow::Cow;
+use std::sync::Arc;
+use std::time::Instant;
+
+use breakline_model::Model;
+
+use crate::heuristics::complete_start;
+use crate::incumbent::{Incumbent, Solution};
+use crate::lowering::lower;
+use crate::problem::{Graphs, Problem};
+use crate::relaxation::Relaxation;
+use crate::stages::Stages;
+use crate::stop::Stop;
+use crate::{Observer, Outcome, Settings, Status, audit};
+use run::Run;
+use stage::End;
+
+const MOST_RESTARTS: usize = 8;
+
+/// What every part of the search of one presolved model can read.
+pub struct Context<'a> {
+    pub settings: &'a Settings,
+    pub stop: &'a Stop,
+    pub stages: &'a Stages<'a>,
+    /// Zero, or one inside a heuristic's own search.
+    pub nesting: u32,
+    pub first: Problem,
+}
+
+impl Context<'_> {
+    fn problem_hint(&self) -> &Problem {
+        &self.first
+    }
+
+    fn records_nodes(&self) -> bool {
+        self.settings.record_nodes && self.nesting == 0
+    }
+
+    fn threads(&self) -> usize {
+        let all = || std::thread::available_parallelism().map_or(1, usize::from);
+        if self.nesting == 0 { self.settings.threads.unwrap_or_else(all) } else { 1 }
+    }
+
+    /// The effort that strong branching may take before the tree has earned it any.
+    fn trial_allowance(&self, relaxation: &Relaxation<'_>) -> u64 {
+        let size = (relaxation.problem.rows.nonzeros() + 20 * relaxation.lp.row_count()) as u64;
+        size * if self.nesting == 0 { knob!("SBINIT", 5000) as u64 } else { 200 }
+    }
+}
+
+/// Solves a valid model with every function native.
+pub(crate) fn solve_model(
+    model: &Model,
+    settings: &Settings,
+    clock_start: Instant,
+    observer: &mut dyn Observer,
+) -> Outcome {
+    let stop = Stop::new(settings, clock_start);
+    let mut run =
+        Run::new(settings, &stop, Some(observer), model.objective.sense.sign(), f64::INFINITY);
+    if settings.relax || model.is_linear() {
+        return linear::solve_linear(model, run);
+    }
+    if let Some(start) = &settings.start {
+        match complete_start(model, start, settings, &stop) {
+            Some(solution) => run.adopt(&solution),
+            None => {
+                run.note(format_args!("the starting values lead to no solution, and are ignored"))
+            }
+        }
+    }
+    let lowered = lower(model, true);
+    let mut status = search(model, &lowered, settings.presolve, &mut run);
+    if status == Status::NumericalTrouble && settings.presolve {
+        run.note(format_args!("numerical trouble; searching again without presolve"));
+        (run.bound, run.incumbent.floor) =
+            (run.incumbent.floor.min(run.incumbent.cutoff), f64::INFINITY);
+        status = search(model, &lowered, false, &mut run);
+    }
+    run.outcome(status)
+}
+
+/// A heuristic's search for a solution below `cutoff`: its values, and the work it took.
+pub fn solve_nested(
+    model: &Model,
+    settings: &Settings,
+    stop: &Stop,
+    cutoff: f64,
+    budget: u64,
+) -> (Option<Vec<f64>>, u64) {
+    let _pause = audit::pause();
+    let mut run = Run::new(settings, stop, None, model.objective.sense.sign(), cutoff);
+    run.work_limit = budget;
+    search(model, &lower(model, true), settings.presolve, &mut run);
+    (run.incumbent.best.map(|best| best.values.clone()), run.work)
+}
+
+fn search(model: &Model, lowered: &Model, may_presolve: bool, run: &mut Run<'_>) -> Status {
+    let mut stages = Stages::new(model, Cow::Borrowed(lowered));
+    relabel(&mut run.incumbent, |best| {
+        best.values
+            .iter()
+            .copied()
+            .chain(std::iter::repeat(f64::NAN))
+            .take(lowered.variables.len())
+            .collect()
+    });
+    for restarts in 0.. {
+        let is_feasible = !may_presolve || presolve(&mut stages, run);
+        audit::enter_stage(is_feasible.then(|| stages.model()), &run.incumbent);
+        let Some(problem) = is_feasible
+            .then(|| Problem::new(stages.model(), Graphs::Tightened, run.settings.zigzag_branching))
+            .flatten()
+        else {
+            break;
+        };
+        relabel(&mut run.incumbent, |best| problem.extended(best.columns.clone()));
+        run.incumbent.enter(&problem);
+        run.work += 50 * (problem.rows.nonzeros() + 10 * problem.cost.len()) as u64;
+        let context = Context {
+            settings: run.settings,
+            stop: run.stop,
+            stages: &stages,
+            nesting: u32::from(run.is_nested()),
+            first: problem.clone(),
+        };
+        let may_restart = may_presolve && restarts < MOST_RESTARTS && !problem.integers.is_empty();
+        match stage::search_stage(&context, problem, may_restart, run) {
+            End::Finished(status) => return status,
+            End::Restart(tightening) => tightening.apply(stages.model_mut()),
+        }
+        run.note(format_args!("restarting with the fixed variables removed"));
+    }
+    run.conclude()
+}
+
+/// Presolves the current stage. Returns false if it is infeasible.
+fn presolve(stages: &mut Stages<'_>, run: &mut Run<'_>) -> bool {
+    let mut known = run.incumbent.best.as_ref().map(|best| best.columns.clone());
+    let Some(has_changed) = stages.presolve(run.stop, known.as_mut()) else { return false };
+    if has_changed {
+        relabel(&mut run.incumbent, |_| known.unwrap_or_default());
+        let Model { variables, rows, functions, sets, .. } = stages.model();
+        let (variables, rows, functions, sets) =
+            (variables.len(), rows.len(), functions.len(), sets.len());
+        run.note(format_args!(
+            "presolved to {variables} variables, {rows} rows, {functions} functions and {sets} sets"
+        ));
+    }
+    true
+}
+
+/// Gives the incumbent its values in the columns of another problem.
+fn relabel(incumbent: &mut Incumbent, columns: impl FnOnce(&Solution) -> Vec<f64>) {
+    if let Some(best) = &mut incumbent.best {
+        *best = Arc::new(Solution {
+            objective: best.objective,
+            values: best.values.clone(),
+            columns: columns(best),
+        });
+    }
+}

@@ -1,0 +1,236 @@
+//! Solving one node: propagate, solve the LP, look for a solution, fix, and choose a branch.
+
+use breakline_lp::Status;
+
+use super::tree::Node;
+use super::worker::Worker;
+use crate::NodeOutcome;
+use crate::audit;
+use crate::branching::{Candidate, Choice, Observation, Subject, last_resort};
+use crate::heuristics::{Scene, polish};
+
+pub struct Split {
+    pub candidate: Candidate,
+    /// What is proven of each child's bound.
+    pub bounds: [f64; 2],
+    /// The child to solve first.
+    pub first: usize,
+}
+
+pub enum Verdict {
+    Closed(NodeOutcome),
+    Split(Split),
+    /// A limit was reached before the node was settled.
+    Stopped,
+}
+
+impl Worker<'_> {
+    /// Settles the node whose parent the domain stands at. Returns its bound too.
+    pub(super) fn solve_node(&mut self, node: &Node) -> (Verdict, f64) {
+        let mut bound = node.bound;
+        if node
+            .origin
+            .as_ref()
+            .is_some_and(|origin| self.relaxation.domain.restrict(origin.restriction).is_err())
+        {
+            return (Verdict::Closed(NodeOutcome::Infeasible), f64::INFINITY);
+        }
+        if bound >= self.incumbent.cutoff {
+            let is_reached = self.incumbent.is_reached_by(bound) && bound.is_finite();
+            let outcome =
+                if bound.is_finite() { NodeOutcome::Pruned } else { NodeOutcome::Infeasible };
+            return (
+                if is_reached {
+                    Verdict::Closed(NodeOutcome::Feasible)
+                } else {
+                    self.give_up(bound, outcome)
+                },
+                bound,
+            );
+        }
+        let watch = audit::Watch::new(&self.relaxation, node.bound);
+        let mut branch = node.origin.as_ref().map(|origin| origin.branch);
+        let verdict = loop {
+            let status = self.relaxation.propagate_and_solve(self.incumbent.cutoff, u64::MAX);
+            bound = match status {
+                Status::Infeasible => f64::INFINITY,
+                Status::Optimal | Status::Cutoff => bound.max(self.relaxation.bound()),
+                _ => bound,
+            };
+            watch.bounded("propagation and the LP", &self.relaxation, bound, &self.incumbent);
+            if let Some(branch) = branch.take() {
+                self.selector.observe(Observation {
+                    gain: bound.min(self.incumbent.cutoff) - branch.gain,
+                    ..branch
+                });
+            }
+            let verdict = match status {
+                Status::Optimal => self.examine(bound, node.depth()),
+                Status::Unbounded => Some(self.follow_ray()),
+                Status::Infeasible => Some(Verdict::Closed(NodeOutcome::Infeasible)),
+                Status::Cutoff => Some(self.give_up(bound, NodeOutcome::Pruned)),
+                Status::Stopped => Some(Verdict::Stopped),
+                Status::Trouble | Status::PivotLimit => {
+                    Some(self.give_up(bound, NodeOutcome::Unfinished))
+                }
+            };
+            watch.kept("fixing and strong branching", &self.relaxation, &self.incumbent);
+            if let Some(verdict) = verdict {
+                break verdict;
+            }
+        };
+        match &verdict {
+            Verdict::Closed(_) => watch.closed("pruning", &self.incumbent),
+            Verdict::Split(split) => {
+                watch.split(&self.relaxation, &split.candidate, &self.incumbent)
+            }
+            Verdict::Stopped => {}
+        }
+        (verdict, bound)
+    }
+
+    /// Closes the node; the search's bound will allow for it.
+    fn give_up(&mut self, bound: f64, outcome: NodeOutcome) -> Verdict {
+        self.incumbent.give_up(bound);
+        Verdict::Closed(outcome)
+    }
+
+    /// Closes the node if the incumbent leaves nothing to find in it.
+    fn close_if_settled(&mut self, bound: f64, is_found_here: bool) -> Option<Verdict> {
+        let is_leaf = self.survey.candidates.is_empty();
+        if (is_found_here || is_leaf)
+            && self.incumbent.is_reached_by(bound)
+            && (is_leaf || bound >= self.incumbent.cutoff)
+        {
+            return Some(Verdict::Closed(if is_found_here {
+                NodeOutcome::Feasible
+            } else {
+                NodeOutcome::Pruned
+            }));
+        }
+        (bound >= self.incumbent.cutoff).then(|| self.give_up(bound, NodeOutcome::Pruned))
+    }
+
+    /// Decides on a node whose LP is solved, or narrows it and asks for another solve.
+    fn examine(&mut self, bound: f64, depth: u32) -> Option<Verdict> {
+        let tree_work = self.tree_work();
+        let mut scene = Scene {
+            context: self.context,
+            relaxation: &mut self.relaxation,
+            incumbent: &mut self.incumbent,
+            pseudocosts: &self.selector.pseudocosts,
+        };
+        let is_found_here = scene.survey(&mut self.survey, &self.heuristics.locks);
+        let heuristic = (self.nodes % 8 == 7 && depth > 0)
+            .then(|| self.heuristics.due(&scene, tree_work))
+            .flatten();
+        self.survey.complete(&mut self.relaxation, self.incumbent.cutoff - bound);
+        if let Some(verdict) = self.close_if_settled(bound, is_found_here) {
+            return Some(verdict);
+        }
+        if self.survey.candidates.is_empty() {
+            return Some(self.settle_doubt(bound));
+        }
+        if let Some((heuristic, budget)) = heuristic {
+            let mut scene = Scene {
+                context: self.context,
+                relaxation: &mut self.relaxation,
+                incumbent: &mut self.incumbent,
+                pseudocosts: &self.selector.pseudocosts,
+            };
+            self.heuristics.run(heuristic, &mut scene, budget);
+            return None;
+        }
+        let fixed = if knob!("RC", 1) > 0.0 {
+            self.relaxation.fix_by_reduced_costs(self.incumbent.cutoff)
+        } else {
+            Ok(false)
+        };
+        if fixed != Ok(false) {
+            self.incumbent.give_up(self.incumbent.cutoff);
+        }
+        if fixed.and_then(|_| self.relaxation.domain.propagate()).is_err() {
+            return Some(Verdict::Closed(NodeOutcome::Pruned));
+        }
+        let trial_limit = self.context.trial_allowance(&self.relaxation)
+            + (knob!("SBSHARE", 0.5) * tree_work as f64) as u64;
+        match self.selector.choose(
+            &self.survey.candidates,
+            &mut self.relaxation,
+            &mut self.incumbent,
+            trial_limit,
+        ) {
+            Choice::Split { candidate, gains, bounds } => Some(Verdict::Split(Split {
+                candidate,
+                bounds,
+                first: self.first_child(&candidate, gains),
+            })),
+            Choice::Narrow(restriction) => self
+                .relaxation
+                .domain
+                .restrict(restriction)
+                .err()
+                .map(|_| Verdict::Closed(NodeOutcome::Pruned)),
+            Choice::Hopeless => Some(Verdict::Closed(NodeOutcome::Pruned)),
+        }
+    }
+
+    /// Raising an integer usually settles more than lowering it, which finds a first solution sooner.
+    fn first_child(&self, candidate: &Candidate, gains: [f64; 2]) -> usize {
+        match candidate.subject {
+            Subject::Integer(_) if self.incumbent.best.is_none() => {
+                usize::from(candidate.upward > 0.2)
+            }
+            Subject::Graph(..) if knob!("DIR", 0) > 0.0 => usize::from(candidate.upward > 0.5),
+            _ if gains[0] == gains[1] => usize::from(candidate.upward > 0.5),
+            _ => usize::from(gains[1] < gains[0]),
+        }
+    }
+
+    /// The LP's solution breaks nothing by more than the tolerances, yet it gave no solution as good
+    /// as its bound. The node is mended or split further; it is never dropped without its bound.
+    fn settle_doubt(&mut self, bound: f64) -> Verdict {
+        let polished = polish(&mut self.relaxation, &self.survey.projection);
+        let is_found_here = polished.is_some_and(|values| {
+            self.incumbent.offer(&values, &self.relaxation.problem, self.context.stages)
+        });
+        self.close_if_settled(bound, is_found_here)
+            .unwrap_or_else(|| self.split_anyhow(bound, false))
+    }
+
+    fn split_anyhow(&mut self, bound: f64, is_unbounded: bool) -> Verdict {
+        match last_resort(&mut self.relaxation, is_unbounded) {
+            Some(candidate) => Verdict::Split(Split {
+                candidate,
+                bounds: [bound; 2],
+                first: usize::from(candidate.upward > 0.5),
+            }),
+            None => self.give_up(bound, NodeOutcome::Unfinished),
+        }
+    }
+
+    /// A ray proves the model unbounded once it starts at a solution and keeps to the sets.
+    fn follow_ray(&mut self) -> Verdict {
+        self.survey.take(&mut self.relaxation, true);
+        if self.survey.is_mendable()
+            && self
+                .context
+                .stages
+                .checked(self.survey.finish_projection(&mut self.relaxation))
+                .is_some()
+        {
+            self.tally.is_unbounded = true;
+            return Verdict::Closed(NodeOutcome::Unfinished);
+        }
+        self.survey.complete(&mut self.relaxation, f64::INFINITY);
+        let is_set = |candidate: &&Candidate| matches!(candidate.subject, Subject::Set(_));
+        match self.survey.candidates.iter().find(is_set).or(self.survey.candidates.first()) {
+            Some(&candidate) => Verdict::Split(Split {
+                candidate,
+                bounds: [f64::NEG_INFINITY; 2],
+                first: usize::from(candidate.upward > 0.5),
+            }),
+            None => self.split_anyhow(f64::NEG_INFINITY, true),
+        }
+    }
+}

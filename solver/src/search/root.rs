@@ -1,0 +1,245 @@
+//! The root of a tree: its LP, the rounds of cuts and heuristics on it, and what they fix.
+
+use std::sync::Arc;
+
+use breakline_lp::{Row, Status};
+
+use super::team::Team;
+use super::worker::Worker;
+use super::{Context, Run};
+use crate::audit;
+use crate::branching::{Selector, Survey};
+use crate::heuristics::{Heuristic, Heuristics, Scene};
+use crate::incumbent::Incumbent;
+use crate::pool::Pool;
+use crate::problem::{Graph, Problem};
+use crate::relaxation::Relaxation;
+
+pub struct Root<'a> {
+    pub context: &'a Context<'a>,
+    pub relaxation: Relaxation<'a>,
+    pub pool: Pool,
+    pub selector: Selector,
+    heuristics: Heuristics<'a>,
+    survey: Survey,
+    /// A copy of the run's, which hears of its news in [`Root::report`].
+    pub incumbent: Incumbent,
+    /// How the last solve ended, and the best bound of any.
+    pub status: Status,
+    pub bound: f64,
+    /// The pivots and work that the run has been told of.
+    reported: (u64, u64),
+}
+
+impl<'a> Root<'a> {
+    pub fn new(
+        context: &'a Context<'a>,
+        problem: Problem,
+        pool: Pool,
+        run: &mut Run<'_>,
+    ) -> Root<'a> {
+        let mut relaxation = Relaxation::new(Arc::new(problem), pool.active(), context.stop);
+        relaxation.domain.follows_regions = knob!("FOLLOW", 1) > 0.0;
+        let (selector, heuristics) = (
+            Selector::new(&relaxation.problem),
+            Heuristics::new(&relaxation, context.settings.seed),
+        );
+        let (incumbent, survey) = (run.incumbent.clone(), Survey::default());
+        let mut root = Root {
+            context,
+            relaxation,
+            pool,
+            selector,
+            heuristics,
+            survey,
+            incumbent,
+            status: Status::Optimal,
+            bound: f64::NEG_INFINITY,
+            reported: (0, 0),
+        };
+        audit::Watch::new(&root.relaxation, f64::NEG_INFINITY)
+            .expect_inside("building the problem", &root.incumbent);
+        root.solve(run);
+        root
+    }
+
+    /// Whether the LP has an optimum that leaves something to search for.
+    pub fn is_open(&self) -> bool {
+        self.status == Status::Optimal
+            && self.bound < self.incumbent.cutoff
+            && !self.survey.candidates.is_empty()
+    }
+
+    pub fn fractional_integers(&self) -> impl Iterator<Item = usize> + '_ {
+        self.survey.candidates.iter().filter_map(|candidate| match candidate.subject {
+            crate::branching::Subject::Integer(column) => Some(column as usize),
+            _ => None,
+        })
+    }
+
+    /// Solves the LP and surveys its solution. Returns whether the root is still open.
+    pub fn solve(&mut self, run: &mut Run<'_>) -> bool {
+        run.incumbent.best.iter().for_each(|best| _ = self.incumbent.adopt(best));
+        let watch = audit::Watch::new(&self.relaxation, self.bound);
+        if self.bound < self.incumbent.cutoff {
+            self.status = self.relaxation.propagate_and_solve(self.incumbent.cutoff, u64::MAX);
+            self.bound = match self.status {
+                Status::Optimal | Status::Cutoff => self.bound.max(self.relaxation.bound()),
+                Status::Infeasible => f64::INFINITY,
+                _ => self.bound,
+            };
+        }
+        watch.bounded(
+            "the root's propagation and LP",
+            &self.relaxation,
+            self.bound,
+            &self.incumbent,
+        );
+        if self.status == Status::Optimal && self.bound < self.incumbent.cutoff {
+            let mut scene = Scene {
+                context: self.context,
+                relaxation: &mut self.relaxation,
+                incumbent: &mut self.incumbent,
+                pseudocosts: &self.selector.pseudocosts,
+            };
+            scene.survey(&mut self.survey, &self.heuristics.locks);
+            self.survey.complete(&mut self.relaxation, self.incumbent.cutoff - self.bound);
+        }
+        self.report(run);
+        self.is_open()
+    }
+
+    fn report(&mut self, run: &mut Run<'_>) {
+        let done = (self.relaxation.lp.pivots(), self.relaxation.work());
+        run.pivots += done.0 - self.reported.0;
+        run.work += done.1 - self.reported.1;
+        self.reported = done;
+        run.absorb(&mut self.incumbent);
+        run.report_progress(self.bound.min(self.incumbent.cutoff), 1, self.relaxation.cuts());
+    }
+
+    /// Runs a heuristic if the root is open. Returns whether it found a better solution.
+    pub fn try_heuristic(&mut self, heuristic: Heuristic, budget: u64, run: &mut Run<'_>) -> bool {
+        if !self.is_open() {
+            return false;
+        }
+        let work = self.relaxation.work();
+        let mut scene = Scene {
+            context: self.context,
+            relaxation: &mut self.relaxation,
+            incumbent: &mut self.incumbent,
+            pseudocosts: &self.selector.pseudocosts,
+        };
+        let has_improved = self.heuristics.run(heuristic, &mut scene, budget);
+        if self.relaxation.work() > work {
+            self.solve(run);
+        }
+        has_improved
+    }
+
+    /// Fixes by reduced costs, for as long as the root is open.
+    pub fn fix(&mut self, run: &mut Run<'_>) {
+        if !self.is_open() {
+            return;
+        }
+        let watch = audit::Watch::new(&self.relaxation, self.bound);
+        let fixed = self.relaxation.fix_by_reduced_costs(self.incumbent.cutoff);
+        watch.kept("reduced-cost fixing at the root", &self.relaxation, &self.incumbent);
+        if fixed != Ok(false) {
+            self.incumbent.give_up(self.incumbent.cutoff);
+            self.bound = if fixed.is_err() { self.incumbent.cutoff } else { self.bound };
+            self.solve(run);
+        }
+    }
+
+    /// Replaces the cuts that have been slack for more than `patience` rounds with new ones.
+    pub fn exchange_cuts(&mut self, cuts: Vec<Row>, patience: u32, run: &mut Run<'_>) -> bool {
+        audit::cuts(&self.relaxation, &cuts, &self.incumbent);
+        self.pool.retire(&mut self.relaxation, patience);
+        if !cuts.is_empty() {
+            self.pool.add(cuts, &mut self.relaxation);
+        }
+        self.solve(run)
+    }
+
+    /// The share of the problem's integer columns that are now fixed and were not at first.
+    pub fn fixed_share(&self) -> f64 {
+        let (problem, domain) = (&self.relaxation.problem, &self.relaxation.domain);
+        let open = || {
+            problem.integers.iter().filter(|&&column| problem.lower[column] < problem.upper[column])
+        };
+        open().filter(|&&column| domain.is_fixed(column)).count() as f64
+            / open().count().max(1) as f64
+    }
+
+    /// Per chain, the corners of the pieces that reduced costs do not rule out; and the share of
+    /// all points that this drops. The root must be open.
+    pub fn useful_points(&self) -> (Vec<Option<Vec<usize>>>, f64) {
+        let (relaxation, allowance) =
+            (&self.relaxation, self.incumbent.cutoff - self.relaxation.bound());
+        let useful = |(index, graph): (usize, &Graph)| {
+            let region = relaxation.domain.region(index);
+            let (first, last) = (region.first[0] as usize, region.last[0] as usize);
+            let is_cheap: Vec<bool> = graph.is_chain().then(|| {
+                (first..=last)
+                    .map(|point| relaxation.lp.is_affordable(index, point, allowance))
+                    .collect()
+            })?;
+            let is_corner = |&point: &usize| {
+                is_cheap[point - first]
+                    || (point > first
+                        && is_cheap[point - first - 1]
+                        && !graph.has_gap_after(point - 1))
+                    || (point < last && is_cheap[point - first + 1] && !graph.has_gap_after(point))
+            };
+            Some((first..=last).filter(is_corner).collect::<Vec<usize>>())
+        };
+        let graphs = &relaxation.problem.graphs;
+        let kept: Vec<_> = graphs.iter().enumerate().map(useful).collect();
+        let before: usize = graphs.iter().map(|graph| graph.points.count()).sum();
+        let after: usize = graphs
+            .iter()
+            .zip(&kept)
+            .map(|(graph, kept)| kept.as_ref().map_or(graph.points.count(), Vec::len))
+            .sum();
+        (kept, 1.0 - after as f64 / before.max(1) as f64)
+    }
+
+    /// The root of the problem with only the `kept` points, and with the bounds found so far.
+    pub fn with_points(mut self, kept: &[Option<Vec<usize>>], run: &mut Run<'_>) -> Root<'a> {
+        let (old, domain) = (&self.relaxation.problem, &self.relaxation.domain);
+        let mut problem = Problem::clone(old);
+        for column in (0..old.cost.len()).filter(|&column| old.graph_of[column].is_none()) {
+            [problem.lower[column], problem.upper[column]] = domain.stated(column);
+        }
+        for (index, (graph, points)) in old.graphs.iter().zip(kept).enumerate() {
+            if let (Some(chain), Some(points)) = (graph.chain(), points) {
+                problem.set_graph(
+                    index,
+                    Graph::of_chain(
+                        &chain.selected(points),
+                        graph.points.columns(),
+                        graph.function,
+                    ),
+                );
+            }
+        }
+        self.pool.select_points(kept);
+        run.incumbent.give_up(self.incumbent.cutoff);
+        let mut root = Root::new(self.context, problem, self.pool, run);
+        (root.selector, root.bound) = (self.selector, root.bound.max(self.bound));
+        root
+    }
+
+    /// A team to search the tree below this root.
+    pub fn team(&self) -> Team<'a> {
+        let worker = Worker::new(
+            self.context,
+            self.relaxation.clone(),
+            self.incumbent.clone(),
+            self.selector.clone(),
+            self.heuristics.clone(),
+        );
+        Team::new(self.context, worker, self.bound)
+    }
+}

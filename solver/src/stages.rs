@@ -1,0 +1,93 @@
+//! The models that presolve and restarts derive from the one being solved, and the way back.
+
+use std::borrow::Cow;
+
+use breakline_model::{FEASIBILITY, Model, Var, check};
+
+use crate::presolve::{Presolved, Reduction, presolve};
+use crate::stop::Stop;
+
+pub struct Stages<'a> {
+    /// The model that solutions are checked against.
+    pub original: &'a Model,
+    current: Cow<'a, Model>,
+    reductions: Vec<Reduction>,
+}
+
+impl<'a> Stages<'a> {
+    /// `first` has the original's variables, and perhaps more after them.
+    pub fn new(original: &'a Model, first: Cow<'a, Model>) -> Stages<'a> {
+        Stages { original, current: first, reductions: Vec::new() }
+    }
+
+    pub fn model(&self) -> &Model {
+        &self.current
+    }
+
+    /// The current model, for tighter bounds and further rows.
+    pub fn model_mut(&mut self) -> &mut Model {
+        self.current.to_mut()
+    }
+
+    pub fn is_reduced(&self) -> bool {
+        !self.reductions.is_empty()
+    }
+
+    /// Presolves the current model, and carries `known` values along. Returns whether the model
+    /// changed, or nothing if it is infeasible.
+    pub fn presolve(&mut self, stop: &Stop, known: Option<&mut Vec<f64>>) -> Option<bool> {
+        match presolve(&self.current, &|| stop.is_due()) {
+            Presolved::Infeasible => None,
+            Presolved::Unchanged => Some(false),
+            Presolved::Reduced(mut reduction) => {
+                if let Some(values) = known {
+                    *values = reduction.reduce(&values[..self.current.variables.len()]);
+                }
+                self.current = Cow::Owned(std::mem::take(&mut reduction.model));
+                self.reductions.push(*reduction);
+                Some(true)
+            }
+        }
+    }
+
+    /// The original's values for values of the current model's variables.
+    pub fn postsolve(&self, values: &[f64]) -> Vec<f64> {
+        let values = Cow::Borrowed(&values[..self.current.variables.len()]);
+        let mut values = self
+            .reductions
+            .iter()
+            .rev()
+            .fold(values, |values, reduction| Cow::Owned(reduction.postsolve(&values)))
+            .into_owned();
+        values.truncate(self.original.variables.len());
+        values
+    }
+
+    /// The same, if they pass the checker.
+    pub fn checked(&self, values: &[f64]) -> Option<Vec<f64>> {
+        Some(self.postsolve(values))
+            .filter(|values| check(self.original, values, FEASIBILITY).is_empty())
+    }
+
+    /// The original's variable behind a column, if there is one.
+    pub fn variable_origin(&self, column: usize) -> Option<Var> {
+        let origin = self
+            .reductions
+            .iter()
+            .rev()
+            .fold(Var::new(column), |var, reduction| reduction.variable_origins[var.index()]);
+        (origin.index() < self.original.variables.len()).then_some(origin)
+    }
+
+    pub fn set_origin(&self, set: usize) -> Option<usize> {
+        Some(self.reductions.iter().rev().fold(set, |set, reduction| reduction.set_origins[set]))
+            .filter(|&set| set < self.original.sets.len())
+    }
+
+    pub fn function_origin(&self, function: usize) -> usize {
+        self.reductions
+            .iter()
+            .rev()
+            .fold(function, |function, reduction| reduction.function_origins[function])
+    }
+}
