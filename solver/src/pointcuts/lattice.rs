@@ -43,12 +43,9 @@ pub fn refined(problem: &Problem, step: Option<f64>) -> Problem {
         });
         Some(Graph::of_chain(&chain, graph.points.columns(), graph.function))
     };
-    Problem {
-        graphs: problem
-            .graphs
-            .iter()
-            .map(|graph| refine(graph).unwrap_or_else(|| graph.clone()))
-            .collect(),
-        ..problem.clone()
+    let mut refined = problem.clone();
+    for (index, graph) in problem.graphs.iter().enumerate() {
+        refine(graph).into_iter().for_each(|graph| refined.set_graph(index, graph));
     }
+    refined
 }
