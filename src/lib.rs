@@ -1,4 +1,28 @@
 //! A branch-and-bound solver for mixed-integer models with nonconvex piecewise-linear functions.
+//!
+//! ```
+//! use breakline::{Curve, Model};
+//!
+//! // Buy 70 tonnes from two suppliers whose prices fall with the amount.
+//! let mut model = Model::new();
+//! let (a, b) = (model.variable("a", 0..=60), model.variable("b", 0..=50));
+//! let cost_a = model.curve(a, Curve::new([0, 20, 40, 60], [0, 200, 360, 460]))?;
+//! let cost_b = model.curve(b, Curve::approximate(0.0..=50.0, 0.01, |b| 50.0 * b.sqrt()))?;
+//! model.constrain((a + b).equals(70))?;
+//! model.minimize(cost_a + cost_b)?;
+//!
+//! let solution = model.solve()?;
+//! assert!((solution.value(b)? - 50.0).abs() < 1e-6);
+//! # Ok::<(), breakline::Error>(())
+//! ```
+//!
+//! A [`Model`] gives out [`Variable`]s. Operators turn them into [`Expression`]s, and comparisons
+//! turn those into [`Constraint`]s. A [`Curve`] or a [`Surface`] is a function of one or two
+//! expressions, and adding it returns the variable that holds its value. Solving, with
+//! [`Settings`] or without, gives a [`Solution`].
+//!
+//! Bad input is an [`Error`], never a panic, and the library never prints. Models, settings and
+//! solutions are `Send` and `Sync`.
 
 mod bounds;
 mod constraint;
@@ -13,6 +37,7 @@ mod names;
 mod sampling;
 mod settings;
 mod solution;
+mod solve;
 mod surface;
 
 pub use bounds::Bounds;
@@ -28,4 +53,18 @@ pub use model::Model;
 pub use sampling::linspace;
 pub use settings::{Branching, Settings};
 pub use solution::Solution;
+pub use solve::{Event, Incumbent};
 pub use surface::Surface;
+
+/// Runs the examples, and the Rust blocks of the README and the manual, as documentation tests.
+#[cfg(doctest)]
+mod manual {
+    #[doc = include_str!("../README.md")]
+    struct Readme;
+    #[doc = include_str!("../docs/library.md")]
+    struct Library;
+    #[doc = concat!("```\n", include_str!("../examples/two_functions.rs"), "```")]
+    #[doc = concat!("```\n", include_str!("../examples/share_of_choice.rs"), "```")]
+    #[doc = concat!("```\n", include_str!("../examples/transportation.rs"), "```")]
+    struct Examples;
+}

@@ -10,6 +10,7 @@ mod heuristics;
 mod incumbent;
 mod lowering;
 mod outcome;
+mod pipeline;
 mod pointcuts;
 mod pool;
 pub mod presolve;
@@ -24,4 +25,5 @@ mod tolerance;
 
 pub use event::{Branch, Event, NodeOutcome, NodeRecord, Observer, Progress};
 pub use outcome::{Duals, Outcome, Status, relative_gap};
+pub use pipeline::{MOST_THREADS, SolveError, solve};
 pub use settings::Settings;

@@ -6,7 +6,7 @@ use clap::{CommandFactory, Parser};
 use clap_complete::Shell;
 
 use crate::failure::Failure;
-use crate::{check, convert, output};
+use crate::{check, convert, output, solve};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -21,6 +21,8 @@ write, 2 for a wrong call.";
 #[derive(Parser)]
 #[command(name = "breakline", version, after_help = EXAMPLES)]
 pub enum Command {
+    /// Solve a model
+    Solve(solve::Args),
     /// Write a model in another format or formulation
     Convert(convert::Args),
     /// Judge a solution against a model

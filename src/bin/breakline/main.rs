@@ -1,13 +1,17 @@
 //! The `breakline` command: it wires the libraries together and turns failures into exit statuses.
 
+mod answer;
 mod check;
 mod command;
 mod convert;
 mod failure;
 mod input;
+mod log;
 mod memory;
 mod output;
 mod search;
+mod signals;
+mod solve;
 mod wording;
 
 use std::process::ExitCode;
@@ -25,6 +29,7 @@ fn main() -> ExitCode {
 
 fn run(started: Instant) -> Result<(), Failure> {
     match Command::parse() {
+        Command::Solve(args) => solve::run(&args, started),
         Command::Convert(args) => convert::run(&args),
         Command::Check(args) => check::run(&args),
         Command::Completions { shell } => command::print_completions(shell),

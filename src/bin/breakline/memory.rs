@@ -20,10 +20,9 @@ fn available() -> Option<u64> {
 /// batch system.
 #[cfg(target_os = "linux")]
 fn control_group_limit() -> Option<u64> {
-    use std::fs::read_to_string;
     use std::path::Path;
 
-    let groups = read_to_string("/proc/self/cgroup").ok()?;
+    let groups = read_short(Path::new("/proc/self/cgroup"))?;
     let version_1 = groups.lines().find_map(|line| line.split_once(":memory:/"));
     let (root, group, file) = match version_1 {
         Some((_, group)) => ("/sys/fs/cgroup/memory", group, "memory.limit_in_bytes"),
@@ -32,8 +31,16 @@ fn control_group_limit() -> Option<u64> {
             ("/sys/fs/cgroup", group, "memory.max")
         }
     };
-    let limit = |group| read_to_string(Path::new(root).join(group).join(file)).ok();
+    let limit = |group| read_short(&Path::new(root).join(group).join(file));
     Path::new(group).ancestors().filter_map(|group| limit(group)?.trim().parse().ok()).min()
+}
+
+/// A file of the kernel's, in the one call that it needs: `read_to_string` makes up to six.
+#[cfg(target_os = "linux")]
+fn read_short(path: &std::path::Path) -> Option<String> {
+    let mut buffer = [0; 4096];
+    let length = std::io::Read::read(&mut std::fs::File::open(path).ok()?, &mut buffer).ok()?;
+    String::from_utf8(buffer[..length].to_vec()).ok()
 }
 
 #[cfg(not(target_os = "linux"))]

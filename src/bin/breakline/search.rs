@@ -1,9 +1,9 @@
 //! The flags that steer a search.
 
-use std::num::NonZeroUsize;
 use std::time::Duration;
 
-use breakline_solver::Settings;
+use breakline_solver::{MOST_THREADS, Settings};
+use clap::builder::RangedU64ValueParser;
 
 use crate::command::{nonnegative, size};
 use crate::memory;
@@ -25,8 +25,8 @@ pub struct Limits {
     #[arg(long, value_name = "SIZE", value_parser = size)]
     memory_limit: Option<usize>,
     /// Threads of the search [default: every core]
-    #[arg(long, value_name = "N")]
-    threads: Option<NonZeroUsize>,
+    #[arg(long, value_name = "N", value_parser = threads_parser())]
+    threads: Option<usize>,
 }
 
 impl Limits {
@@ -37,7 +37,7 @@ impl Limits {
             time_limit: self.time_limit,
             node_limit: self.node_limit,
             memory_limit: self.memory_limit.or_else(memory::default_limit),
-            threads: self.threads.map(NonZeroUsize::get),
+            threads: self.threads,
             ..Settings::default()
         }
     }
@@ -50,6 +50,10 @@ pub enum Branching {
     Tailored,
     /// On one variable at a time
     Plain,
+}
+
+fn threads_parser() -> RangedU64ValueParser<usize> {
+    RangedU64ValueParser::new().range(1..=MOST_THREADS as u64)
 }
 
 /// A time too long to represent is as good as no limit.

@@ -1,0 +1,128 @@
+//! The way from a user's model to the search and back: detect, formulate, search, restore, check.
+//!
+//! Whatever happens on the way, values leave here only if they pass the checker on the user's own
+//! model. A model that needs neither detection nor formulation is searched in place, without a copy.
+
+mod relay;
+mod route;
+mod validate;
+
+use std::borrow::Cow;
+use std::time::Instant;
+
+use breakline_formulations::{Detected, FormulationError, detect};
+use breakline_model::{Formulation, Model, ModelError};
+
+use crate::search::solve_model;
+use crate::{Event, Observer, Outcome, Settings, Status};
+use relay::Relay;
+use route::Route;
+pub use validate::MOST_THREADS;
+
+/// Why a solve did not start.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+pub enum SolveError {
+    /// A setting is out of range.
+    #[error("{0}")]
+    Settings(String),
+    /// The model is not valid.
+    #[error(transparent)]
+    Model(#[from] ModelError),
+    /// A function cannot be written in its formulation.
+    #[error(transparent)]
+    Formulation(#[from] FormulationError),
+}
+
+/// Solves a model. Values, in events and in the outcome, are those of its own variables.
+pub fn solve(
+    model: &Model,
+    settings: &Settings,
+    observer: &mut dyn Observer,
+) -> Result<Outcome, SolveError> {
+    let clock = Instant::now();
+    validate::settings(settings, model).map_err(SolveError::Settings)?;
+    model.validate()?;
+
+    // The relaxation that is asked for is that of the rows as they stand, and a named formulation
+    // is solved as that MIP.
+    let may_detect =
+        settings.detect && !settings.relax && settings.formulation == Formulation::Native;
+    let detected = may_detect.then(|| detect(model)).flatten();
+    let mut run = Run { model, clock, relay: Relay::new(observer) };
+    let mut attempt = run.attempt(detected.as_ref(), settings)?;
+    if attempt.rejected && detected.is_some() && !run.relay.has_stopped() {
+        attempt = run.retry_as_written(&attempt.outcome, settings)?;
+    }
+    Ok(Outcome { seconds: clock.elapsed().as_secs_f64(), ..attempt.outcome })
+}
+
+struct Run<'a> {
+    model: &'a Model,
+    clock: Instant,
+    relay: Relay<'a>,
+}
+
+struct Attempt {
+    outcome: Outcome,
+    /// Whether the search's solution failed the check, and was dropped.
+    rejected: bool,
+}
+
+impl Run<'_> {
+    fn attempt(
+        &mut self,
+        detected: Option<&Detected>,
+        settings: &Settings,
+    ) -> Result<Attempt, SolveError> {
+        let route = Route::new(self.model, detected, settings)?;
+        let (functional, searched) = (route.functional(), route.searched());
+        if let Some(detected) = detected {
+            self.relay.send(&Event::Note(&detected.summary()));
+        }
+        self.relay.send(&Event::Prepared { functional, searched });
+        if self.relay.has_stopped() {
+            return Ok(Attempt { outcome: Outcome::empty(Status::Interrupted), rejected: false });
+        }
+
+        let mut settings = Cow::Borrowed(settings);
+        if let Some(start) = settings.start.as_deref().map(|start| route.forward(start)) {
+            settings.to_mut().start = Some(start);
+        }
+        let mut outcome = solve_model(searched, &settings, self.clock, &mut self.relay.on(&route));
+        outcome.functions = searched.functions.len();
+        Ok(self.conclude(&route, outcome))
+    }
+
+    /// Turns the search's outcome into the user's.
+    fn conclude(&mut self, route: &Route<'_>, mut outcome: Outcome) -> Attempt {
+        if let Some(duals) = &mut outcome.duals {
+            duals.rows.truncate(self.model.rows.len());
+            duals.reduced_costs.truncate(self.model.variables.len());
+        }
+        match outcome.values.take().map(|values| route.back(&values)).transpose() {
+            Ok(values) => Attempt { outcome: Outcome { values, ..outcome }, rejected: false },
+            Err(violation) => {
+                let note = format!("the solution found fails the final check: {violation}");
+                self.relay.send(&Event::Note(&note));
+                let status = Status::NumericalTrouble;
+                let outcome = Outcome { status, objective: None, duals: None, ..outcome };
+                Attempt { outcome, rejected: true }
+            }
+        }
+    }
+
+    /// Starts again without detection, within what is left of the limits.
+    fn retry_as_written(
+        &mut self,
+        first: &Outcome,
+        settings: &Settings,
+    ) -> Result<Attempt, SolveError> {
+        self.relay.send(&Event::Note("solving again, with the rows as written"));
+        self.relay.continue_from(first);
+        let node_limit = settings.node_limit.map(|limit| limit.saturating_sub(first.nodes));
+        let mut second = self.attempt(None, &Settings { node_limit, ..settings.clone() })?;
+        second.outcome.nodes += first.nodes;
+        second.outcome.iterations += first.iterations;
+        Ok(second)
+    }
+}

@@ -1,0 +1,93 @@
+//! The models between the user's and the search's, and the maps of values along them.
+
+use std::borrow::Cow;
+
+use breakline_formulations::{Detected, Formulated, FormulationError, formulate};
+use breakline_model::{FEASIBILITY, Formulation, Function, Model, Shape, Violation, check};
+
+use crate::Settings;
+
+pub(super) struct Route<'a> {
+    user: &'a Model,
+    /// What a solution must satisfy: the user's model, or its relaxation.
+    judged: Cow<'a, Model>,
+    detected: Option<&'a Detected>,
+    formulated: Option<Formulated>,
+}
+
+impl<'a> Route<'a> {
+    pub(super) fn new(
+        user: &'a Model,
+        detected: Option<&'a Detected>,
+        settings: &Settings,
+    ) -> Result<Route<'a>, FormulationError> {
+        let relaxed = settings.relax && !user.is_linear();
+        let judged = if relaxed { Cow::Owned(relaxation(user)) } else { Cow::Borrowed(user) };
+        let mut route = Route { user, judged, detected, formulated: None };
+        let is_named = |function: &Function| {
+            function.formulation.unwrap_or(settings.formulation) != Formulation::Native
+        };
+        if route.functional().functions.iter().any(is_named) {
+            route.formulated = Some(formulate(route.functional(), settings.formulation)?);
+        }
+        Ok(route)
+    }
+
+    /// The model with its functions, declared or detected.
+    pub(super) fn functional(&self) -> &Model {
+        self.detected.map_or(self.user, |detected| &detected.model)
+    }
+
+    /// The model that the search gets.
+    pub(super) fn searched(&self) -> &Model {
+        self.formulated.as_ref().map_or(self.functional(), |formulated| &formulated.model)
+    }
+
+    /// Whether the search works on the user's own model.
+    pub(super) fn is_direct(&self) -> bool {
+        self.detected.is_none() && self.formulated.is_none()
+    }
+
+    /// The user's starting values as the search's; NaN stays unknown.
+    pub(super) fn forward(&self, start: &[f64]) -> Vec<f64> {
+        let start = self.detected.map_or_else(|| start.to_vec(), |d| d.map_start(start));
+        match &self.formulated {
+            Some(formulated) => formulated.extend_start(&start),
+            None => start,
+        }
+    }
+
+    /// The search's values as the user's, or the first thing they break.
+    pub(super) fn back(&self, values: &[f64]) -> Result<Vec<f64>, Violation> {
+        let values = &values[..self.functional().variables.len()];
+        let values = self.detected.map_or_else(|| values.to_vec(), |d| d.restore(values));
+        check(&self.judged, &values, FEASIBILITY).into_iter().next().map_or(Ok(values), Err)
+    }
+}
+
+/// The linear rows and bounds that every relaxation of the model keeps. Of a function it keeps the
+/// domain: whether a point is in the hull of the graph is a linear program of its own.
+fn relaxation(model: &Model) -> Model {
+    let mut variables = model.variables.clone();
+    for variable in &mut variables {
+        if variable.semicontinuous {
+            (variable.lower, variable.upper) = (variable.lower.min(0.0), variable.upper.max(0.0));
+        }
+        (variable.integer, variable.semicontinuous) = (false, false);
+    }
+    for function in &model.functions {
+        for (axis, input) in function.inputs().iter().enumerate() {
+            let (first, last) = match &function.shape {
+                Shape::Curve(_, curve) => curve.domain(),
+                Shape::Surface(_, grid) => {
+                    (grid.axis(axis)[0], grid.axis(axis)[grid.cells()[axis]])
+                }
+            };
+            let variable = &mut variables[input.index()];
+            (variable.lower, variable.upper) =
+                (variable.lower.max(first), variable.upper.min(last));
+        }
+    }
+    let rows = model.rows.iter().filter(|row| row.condition.is_none()).cloned().collect();
+    Model { variables, rows, ..Model::default() }
+}

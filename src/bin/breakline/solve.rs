@@ -1,0 +1,133 @@
+//! `breakline solve`.
+
+use std::path::PathBuf;
+use std::time::Instant;
+
+use breakline_formats::{AtomicFile, read_solution, write_solution};
+use breakline_model::{Formulation, Model};
+use breakline_solver::{Outcome, Settings, solve};
+
+use crate::answer;
+use crate::command::formulation_parser;
+use crate::failure::Failure;
+use crate::input::Input;
+use crate::log::Log;
+use crate::output::{print, warn};
+use crate::search::{Branching, Limits};
+use crate::signals::Signals;
+
+const EXAMPLES: &str = "\
+Examples:
+  breakline solve model.mps
+  breakline solve model.json --json --gap 1e-6 --time-limit 60
+  breakline solve model.lp.gz --start old.sol --solution new.sol
+  breakline solve model.json --formulation zzi --branching plain
+
+The answer goes to standard output and the log to standard error. Ctrl-C stops the search and
+reports the best solution found.";
+
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Args {
+    /// The model: .mps, .lp or .json, optionally .gz, or - for standard input
+    file: PathBuf,
+    /// Print the answer as JSON, with every variable's value
+    #[arg(long)]
+    json: bool,
+    /// Write the best solution to this file
+    #[arg(long, value_name = "OUT")]
+    solution: Option<PathBuf>,
+    /// Start from this solution, which may be partial
+    #[arg(long, value_name = "SOLUTION")]
+    start: Option<PathBuf>,
+    /// Print no log, only warnings and errors
+    #[arg(long, short)]
+    quiet: bool,
+    #[command(flatten)]
+    limits: Limits,
+    #[command(flatten)]
+    method: Method,
+    #[command(flatten)]
+    input: Input,
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Method")]
+struct Method {
+    /// How functions are handed to the search
+    #[arg(long, value_name = "NAME", default_value = "native")]
+    #[arg(value_parser = formulation_parser(), ignore_case = true)]
+    formulation: Formulation,
+    /// How to branch on the integers of zzi
+    #[arg(long, value_name = "RULE", default_value = "tailored")]
+    branching: Branching,
+    /// Solve the rows as written, without looking for functions behind them
+    #[arg(long)]
+    no_detect: bool,
+    /// Add no cuts
+    #[arg(long)]
+    no_cuts: bool,
+    /// Do not presolve
+    #[arg(long)]
+    no_presolve: bool,
+    /// Solve only the linear relaxation
+    #[arg(long)]
+    relax: bool,
+    /// Seed of every random choice
+    #[arg(long, value_name = "N", default_value = "0")]
+    seed: u64,
+}
+
+pub fn run(args: &Args, started: Instant) -> Result<(), Failure> {
+    let solution_file = args.solution.as_deref().map(AtomicFile::create).transpose()?;
+    let model = args.input.read(&args.file)?;
+    let mut settings = args.settings(&model)?;
+    settings.time_limit = settings.time_limit.map(|limit| limit.saturating_sub(started.elapsed()));
+    let mut log = Log::new(started, args.quiet);
+    log.describe(args.file.display(), &model);
+
+    let signals = Signals::catch()?;
+    settings.interrupt = Some(signals.flag());
+    let solved = solve(&model, &settings, &mut log);
+    log.flush();
+    let mut outcome = solved.map_err(|cause| Failure::in_file(&args.file, cause))?;
+    outcome.seconds = started.elapsed().as_secs_f64();
+    let saved = solution_file.map_or(Ok(()), |file| save(&model, &outcome, file));
+    // Standard output may block for ever, so from here on a signal ends the process.
+    drop(signals);
+
+    // The answer is worth having even when the solution file could not be written.
+    let printed = match args.json {
+        true => print(&answer::json(&model, &outcome)?),
+        false => print(answer::text(&model, &outcome)?.as_bytes()),
+    };
+    saved.and(printed)
+}
+
+impl Args {
+    fn settings(&self, model: &Model) -> Result<Settings, Failure> {
+        let method = &self.method;
+        Ok(Settings {
+            formulation: method.formulation,
+            zigzag_branching: method.branching == Branching::Tailored,
+            detect: !method.no_detect,
+            cuts: !method.no_cuts,
+            presolve: !method.no_presolve,
+            relax: method.relax,
+            seed: method.seed,
+            start: self.start.as_deref().map(|path| read_solution(model, path)).transpose()?,
+            ..self.limits.settings()
+        })
+    }
+}
+
+fn save(model: &Model, outcome: &Outcome, mut file: AtomicFile) -> Result<(), Failure> {
+    let path = file.path().display().to_string();
+    let Some(values) = &outcome.values else {
+        warn(format_args!("there is no solution, so {path} was not written"));
+        return Ok(());
+    };
+    write_solution(model, values, &mut file)
+        .map_err(|cause| Failure::new(format_args!("cannot write {path}: {cause}")))?;
+    Ok(file.commit()?)
+}
