@@ -206,3 +206,98 @@ fn fixed_charges_and_plain_choices_are_not_functions() {
     }
     assert!(detect(&model).is_none());
 }
+
+/// The concave function as `dlog` writes it, without the code: two weights per segment.
+fn disaggregated() -> (Model, Vec<Vec<(Var, f64)>>) {
+    let mut file = written(&concave(), Formulation::DLog);
+    file.variables.retain(|variable| !variable.integer);
+    file.rows.truncate(3);
+    let pairs = file.rows[0].terms.chunks(2).map(<[_]>::to_vec).collect();
+    (file, pairs)
+}
+
+/// Adds a binary that equals `terms`.
+fn equate_to_binary(file: &mut Model, mut terms: Vec<(Var, f64)>) -> Var {
+    let binary = file.add_variable(Variable::integer("y", 0.0, 1.0));
+    terms.push((binary, -1.0));
+    file.rows.push(Row::new("", terms, 0.0, 0.0));
+    binary
+}
+
+#[track_caller]
+fn assert_is_concave(file: &Model, kind: &str) {
+    let detected = detect(file).unwrap();
+    assert!(detected.summary().contains(kind), "{}", detected.summary());
+    on_graph(&concave()).iter().for_each(|point| assert_allows(&concave(), point, file, &detected));
+}
+
+#[test]
+fn weights_that_sum_to_their_segments_binary_are_found() {
+    let (mut file, pairs) = disaggregated();
+    let binaries = pairs.into_iter().map(|pair| (equate_to_binary(&mut file, pair), 1.0)).collect();
+    file.rows.push(Row::new("", binaries, 1.0, 1.0));
+    file.rows.remove(0);
+    assert_is_concave(&disguised(&file, 2, &mut rng(0)), "disaggregated");
+}
+
+#[test]
+fn a_code_written_as_equations_is_found() {
+    let (mut file, pairs) = disaggregated();
+    for segments in [[1, 3], [2, 3]] {
+        equate_to_binary(&mut file, segments.map(|segment| pairs[segment].clone()).concat());
+    }
+    assert_is_concave(&disguised(&file, 2, &mut rng(0)), "logarithmic");
+}
+
+#[test]
+fn weights_that_sum_to_a_switch_are_found() {
+    let mut file = written(&concave(), Formulation::Sos2);
+    let weights = file.rows.remove(0).terms;
+    let switch = equate_to_binary(&mut file, weights);
+    file.objective.terms.push((switch, 3.0));
+    let detected = detect(&file).unwrap();
+    for (values, on) in [([0.0, 0.0, 0.0], 0.0), ([0.0, 0.0, 3.0], 1.0), ([2.5, 8.0, 3.0], 1.0)] {
+        assert_eq!(check(&detected.model, &values, 0.0), []);
+        let restored = detected.restore(&values);
+        assert_eq!((check(&file, &restored, 0.0), restored[switch.index()]), (vec![], on));
+    }
+    assert_ne!(check(&detected.model, &[2.5, 8.0, 0.0], 1e-6), []);
+}
+
+#[test]
+fn a_cost_on_a_segments_binary_becomes_a_jump() {
+    for (formulation, position) in [(Formulation::Mc, 3), (Formulation::Inc, 2)] {
+        let formulated = formulate(&concave(), formulation).unwrap();
+        let (mut file, last) = (formulated.model, formulated.parts[0].integers[position]);
+        file.objective.terms.push((last, 5.0));
+        let detected = detect(&file).unwrap();
+        assert_eq!(outputs_at(&detected.model, 2.5), [8.0, 0.0]);
+        assert_eq!(outputs_at(&detected.model, 3.5), [9.5, 5.0]);
+        for cost in [0.0, 5.0] {
+            let restored = detected.restore(&[3.0, 9.0, cost]);
+            assert_eq!(
+                (check(&file, &restored, 0.0), file.objective.value(&restored)),
+                (vec![], cost)
+            );
+        }
+    }
+}
+
+#[test]
+fn rounded_intercepts_leave_no_jumps() {
+    let values = vec![0.1, 1.0 / 3.0, 5.0 / 7.0, -2.0 / 9.0];
+    let model = curve_model(Curve::new(vec![0.3, 1.0, 1.9, 3.2], values).unwrap());
+    let mut file = written(&model, Formulation::Mc);
+    let (row, _) = definition(&file, Z);
+    file.rows[row].terms.iter_mut().for_each(|term| term.1 = (term.1 * 1e10).round() / 1e10);
+    let detected = detect(&file).unwrap();
+    let Shape::Curve(_, curve) = &detected.model.functions[0].shape else { panic!("not a curve") };
+    assert_eq!(curve.breakpoints(), [0.3, 1.0, 1.9, 3.2]);
+}
+
+#[test]
+fn a_small_jump_between_large_values_is_kept() {
+    let curve = Curve::new(vec![0.0, 1.0, 1.0, 2.0], vec![0.0, 1e6, 1e6 + 1e-4, 0.0]).unwrap();
+    let detected = detect(&written(&curve_model(curve.clone()), Formulation::DLog)).unwrap();
+    assert_eq!(detected.model.functions[0].shape, Shape::Curve(Var::new(X), curve.into()));
+}

@@ -35,6 +35,7 @@ impl Prover<'_> {
     /// An SOS2 set whose members sum to a binary: the function when that is one, zero otherwise.
     pub(super) fn prove_switched(&mut self, set: usize) -> Option<Structure> {
         let members = &self.index.model.sets[set].members;
+        (members.len() > 2).then_some(())?;
         let first = members.first().copied().filter(|&first| self.index.is_available(first))?;
         let binary = self.index.entries(first).iter().find_map(|&(row, _)| {
             let census = self.index.census(row);
