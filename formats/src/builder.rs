@@ -13,6 +13,9 @@ use crate::names::fresh_name;
 use crate::options::require_within;
 use crate::text::keyword;
 
+/// Variables and rows are numbered in 32 bits, whatever the options say.
+const MOST_ITEMS: usize = u32::MAX as usize;
+
 pub(crate) struct Builder<'t> {
     pub model: Model,
     pub warnings: Warnings<'t>,
@@ -73,7 +76,7 @@ impl<'t> Builder<'t> {
     /// Adds a continuous variable within [0, inf); `None` when the name is taken.
     pub fn declare(&mut self, name: Cow<'t, str>, place: impl Into<Place>) -> Parsed<Option<Var>> {
         let Entry::Vacant(entry) = self.by_name.entry(name) else { return Ok(None) };
-        let limit = self.options.max_variables.min(u32::MAX as usize);
+        let limit = self.options.max_variables.min(MOST_ITEMS);
         require_within(self.model.variables.len() + 1, limit, "variables", place)?;
         let variable = Variable::continuous(&**entry.key(), 0.0, f64::INFINITY);
         Ok(Some(*entry.insert(self.model.add_variable(variable))))
@@ -92,7 +95,12 @@ impl<'t> Builder<'t> {
 
     pub fn count_constraint(&mut self, place: impl Into<Place>) -> Parsed<()> {
         self.constraints += 1;
-        require_within(self.constraints, self.options.max_constraints, "constraints", place)
+        require_within(
+            self.constraints,
+            self.options.max_constraints.min(MOST_ITEMS),
+            "constraints",
+            place,
+        )
     }
 
     pub fn require_binary(&mut self, switch: Var, place: impl Into<Place>) {

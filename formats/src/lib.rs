@@ -15,6 +15,7 @@
 
 mod atomic;
 mod builder;
+mod decimal;
 mod error;
 mod fault;
 mod format;

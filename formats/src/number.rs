@@ -4,6 +4,7 @@ use std::fmt;
 
 use breakline_model::INFINITE;
 
+use crate::decimal::any_number;
 use crate::fault::{Fault, Parsed, Place, bail, fault};
 
 pub(crate) const DECIMAL_COMMA: &str =
@@ -12,7 +13,7 @@ pub(crate) const DECIMAL_COMMA: &str =
 /// The value of a token that is a number from end to end, Fortran's `1.5D+01` included.
 #[inline]
 pub(crate) fn try_number(token: &str) -> Option<f64> {
-    let (value, used) = fast_float2::parse_partial::<f64, _>(token).ok()?;
+    let (value, used) = any_number(token.as_bytes())?;
     match token.as_bytes().get(used) {
         None => Some(value).filter(|value| !value.is_nan()),
         Some(b'd' | b'D') => fast_float2::parse(token.replacen(['d', 'D'], "e", 1)).ok(),

@@ -7,6 +7,8 @@ use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 /// Old DOS programs end a file with it.
 const END_OF_FILE: char = '\x1a';
 
+const ESCAPE: u8 = 0x1b;
+
 pub(crate) struct Decoded<'b> {
     pub text: Cow<'b, str>,
     /// The bytes were not Unicode, so the code page is a guess.
@@ -26,7 +28,7 @@ pub(crate) fn decode(bytes: &[u8]) -> Result<Decoded<'_>, String> {
     };
     let encoding = marked.unwrap_or(UTF_8);
     if encoding == UTF_8 {
-        require_no_zero(body)?;
+        require_text(body)?;
     }
     let (text, guessed) = match encoding.decode_without_bom_handling_and_without_replacement(body) {
         Some(text) => (text, false),
@@ -36,16 +38,17 @@ pub(crate) fn decode(bytes: &[u8]) -> Result<Decoded<'_>, String> {
         }
     };
     if encoding != UTF_8 {
-        require_no_zero(text.as_bytes())?;
+        require_text(text.as_bytes())?;
     }
     Ok(Decoded { text: plain_line_ends(text), guessed })
 }
 
-fn require_no_zero(bytes: &[u8]) -> Result<(), String> {
-    match memchr::memchr(0, bytes) {
+fn require_text(bytes: &[u8]) -> Result<(), String> {
+    match memchr::memchr2(0, ESCAPE, bytes) {
         Some(at) => {
             let line = memchr::memchr_iter(b'\n', &bytes[..at]).count() + 1;
-            Err(format!("line {line} holds a zero byte, so this is not a text file"))
+            let what = if bytes[at] == 0 { "a zero byte" } else { "a terminal's escape code" };
+            Err(format!("line {line} holds {what}, so this is not a plain text file"))
         }
         None => Ok(()),
     }

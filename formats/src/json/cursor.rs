@@ -3,8 +3,11 @@
 
 use std::borrow::Cow;
 
+use breakline_model::INFINITE;
+
+use crate::decimal::leading_number;
 use crate::fault::{Fault, Parsed, Place, bail, fault};
-use crate::number::DECIMAL_COMMA;
+use crate::number::{DECIMAL_COMMA, finite};
 use crate::options::require_within;
 
 /// Our own files nest five deep.
@@ -110,11 +113,10 @@ impl<'t> Cursor<'t> {
     }
 
     /// A number, or the `Infinity` that Python writes; never NaN.
-    #[inline]
     pub fn number(&mut self) -> Parsed<f64> {
         self.peek();
-        match fast_float2::parse_partial::<f64, _>(&self.text.as_bytes()[self.at..]) {
-            Ok((value, used)) if !value.is_nan() => {
+        match leading_number(&self.text.as_bytes()[self.at..]) {
+            Some((value, used)) if !value.is_nan() => {
                 self.at += used;
                 Ok(value)
             }
@@ -122,15 +124,20 @@ impl<'t> Cursor<'t> {
         }
     }
 
-    #[inline]
+    /// The innermost loop of reading a function.
+    #[inline(always)]
     pub fn finite(&mut self) -> Parsed<f64> {
         self.peek();
-        let start = self.at;
-        let value = self.number()?;
-        if value.abs() < breakline_model::INFINITE {
-            return Ok(value);
+        match leading_number(&self.text.as_bytes()[self.at..]) {
+            Some((value, used)) if value.abs() < INFINITE => {
+                self.at += used;
+                Ok(value)
+            }
+            _ => {
+                let place = self.place();
+                finite(self.number()?, place)
+            }
         }
-        crate::number::finite(value, &self.text[start..])
     }
 
     pub fn version(&mut self) -> Parsed<()> {
@@ -151,6 +158,27 @@ impl<'t> Cursor<'t> {
                 Ok(Text { value: rest[..length].into(), place: rest.into() })
             }
             _ => self.escaped_string(),
+        }
+    }
+
+    /// Takes a string that holds only `/` and `\`, and reports whether each is a backslash. On any
+    /// other string it takes nothing and returns false.
+    pub fn slashes(&mut self, mut each: impl FnMut(bool)) -> bool {
+        self.peek();
+        let [b'"', inside @ ..] = &self.text.as_bytes()[self.at..] else { return false };
+        let mut rest = inside;
+        loop {
+            rest = match rest {
+                [b'"', after @ ..] => {
+                    self.at = self.text.len() - after.len();
+                    return true;
+                }
+                [b'\\', slash @ (b'/' | b'\\'), after @ ..] | [slash @ b'/', after @ ..] => {
+                    each(*slash == b'\\');
+                    after
+                }
+                _ => return false,
+            };
         }
     }
 

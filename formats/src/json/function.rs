@@ -283,8 +283,14 @@ fn diagonals(cursor: &mut Cursor) -> Parsed<Table<Diagonal>> {
 }
 
 fn strokes(cursor: &mut Cursor, diagonals: &mut Vec<Diagonal>) -> Parsed<()> {
+    let before = diagonals.len();
+    if cursor
+        .slashes(|falls| diagonals.push(if falls { Diagonal::Falling } else { Diagonal::Rising }))
+    {
+        return Ok(());
+    }
+    diagonals.truncate(before);
     let Text { value, place } = cursor.string()?;
-    diagonals.reserve(value.len());
     for stroke in value.chars() {
         diagonals.push(match stroke {
             '/' => Diagonal::Rising,

@@ -1,6 +1,7 @@
 //! Splits an LP file into tokens, one ahead of the parser.
 
 use super::section::{Section, section_at, skip_blanks};
+use crate::decimal::leading_number;
 use crate::fault::{Fault, Parsed, Place, bail, fault, unsupported};
 use crate::number::{DECIMAL_COMMA, finite};
 use crate::text::keyword;
@@ -169,7 +170,7 @@ impl<'t> Lexer<'t> {
         if starts_line && let label @ (Kind::Label, _) = self.scan_name(rest) {
             return Ok(label);
         }
-        let Ok((value, length)) = fast_float2::parse_partial::<f64, _>(rest) else {
+        let Some((value, length)) = leading_number(rest.as_bytes()) else {
             bail!(rest, "expected a number");
         };
         match rest.as_bytes()[length..] {

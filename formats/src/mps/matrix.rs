@@ -1,6 +1,6 @@
 //! The sections that speak of rows: ROWS, COLUMNS, RHS, RANGES and INDICATORS.
 
-use std::collections::hash_map::Entry;
+use std::collections::hash_map;
 
 use breakline_model::{Condition, Row, Var};
 use rustc_hash::FxHashMap;
@@ -19,10 +19,11 @@ enum Kind {
     Equal,
 }
 
-/// What every coefficient touches, kept apart from the rest of a row to stay in the cache.
-struct Entries {
-    terms: Vec<(Var, f64)>,
-    last_column: Option<Var>,
+/// A coefficient, in the order of the file.
+struct Entry {
+    row: u32,
+    column: Var,
+    value: f64,
 }
 
 struct Declared<'t> {
@@ -40,7 +41,9 @@ struct Declared<'t> {
 pub(super) struct Matrix<'t> {
     by_name: FxHashMap<&'t str, usize>,
     rows: Vec<Declared<'t>>,
-    entries: Vec<Entries>,
+    entries: Vec<Entry>,
+    /// Per row, the last column to mention it: small enough to stay in the cache.
+    last_columns: Vec<Option<Var>>,
     /// One N row is the objective, and does not count as a constraint.
     has_free_row: bool,
     objective_name: Option<&'t str>,
@@ -120,7 +123,7 @@ impl<'t> Matrix<'t> {
         if kind == Kind::Free && self.settled && self.objective.is_none() {
             bail!(name, "the objective row must be declared before COLUMNS");
         }
-        let Entry::Vacant(entry) = self.by_name.entry(name) else {
+        let hash_map::Entry::Vacant(entry) = self.by_name.entry(name) else {
             bail!(name, "duplicate row name '{name}'");
         };
         entry.insert(self.rows.len());
@@ -134,7 +137,7 @@ impl<'t> Matrix<'t> {
             place,
             condition: None,
         });
-        self.entries.push(Entries { terms: Vec::new(), last_column: None });
+        self.last_columns.push(None);
         let is_first_free = kind == Kind::Free && !std::mem::replace(&mut self.has_free_row, true);
         if is_first_free { Ok(()) } else { builder.count_constraint(name) }
     }
@@ -157,8 +160,7 @@ impl<'t> Matrix<'t> {
         };
         for pair in pairs.chunks_exact(2) {
             let (row, value) = (self.known(pair[0])?, finite_number(pair[1])?);
-            let entries = &mut self.entries[row];
-            if entries.last_column.replace(var) == Some(var) {
+            if self.last_columns[row].replace(var) == Some(var) {
                 bail!(
                     pair[0],
                     "duplicate entry: column '{name}' appears twice in row '{}'",
@@ -166,7 +168,7 @@ impl<'t> Matrix<'t> {
                 );
             }
             if value != 0.0 {
-                entries.terms.push((var, value));
+                self.entries.push(Entry { row: row as u32, column: var, value });
             }
             if self.reference == Some(row) {
                 sets.weigh_marked_column(value);
@@ -271,9 +273,9 @@ impl<'t> Matrix<'t> {
     pub fn finish(mut self, builder: &mut Builder) -> Parsed<()> {
         self.settle_roles()?;
         drop(self.by_name);
+        let lists = by_row(self.entries, self.rows.len());
         builder.model.rows.reserve_exact(self.rows.len());
-        for (index, (row, Entries { terms, .. })) in self.rows.iter().zip(self.entries).enumerate()
-        {
+        for (index, (row, terms)) in self.rows.iter().zip(lists).enumerate() {
             if self.objective == Some(index) {
                 builder.model.objective.terms = terms;
             } else if row.kept {
@@ -300,6 +302,18 @@ impl Declared<'_> {
         };
         (widen(lower), widen(upper))
     }
+}
+
+fn by_row(entries: Vec<Entry>, rows: usize) -> Vec<Vec<(Var, f64)>> {
+    let mut lengths = vec![0_u32; rows];
+    for entry in &entries {
+        lengths[entry.row as usize] += 1;
+    }
+    let mut lists: Vec<_> = lengths.iter().map(|&n| Vec::with_capacity(n as usize)).collect();
+    for Entry { row, column, value } in entries {
+        lists[row as usize].push((column, value));
+    }
+    lists
 }
 
 /// The set name of an RHS or RANGES record, empty when it is left out, and the pairs after it.

@@ -78,6 +78,7 @@ fn what_is_no_model_is_named() {
         (&b" \n"[..], "empty"),
         (b"PK\x03\x04", "zip archive"),
         (b"NAME\n\0\0", "zero byte"),
+        (b"\x1b[1mNAME", "escape code"),
         (b"\xff\xfe\0\0", "UTF-32"),
         (b"\xef\xbb\xbfNAME \xe9", "not valid"),
         (b"Dear Sir", "does not start like"),
@@ -90,6 +91,6 @@ fn what_is_no_model_is_named() {
 
 #[test]
 fn a_message_quotes_neither_a_huge_token_nor_a_control_character() {
-    let error = parse(format!("NAME\nX\x1b{}\n", "x".repeat(10_000))).unwrap_err();
-    assert!(error.cause.len() < 500 && !error.cause.contains('\x1b'), "{error}");
+    let error = parse(format!("NAME\nX\x07{}\n", "x".repeat(10_000))).unwrap_err();
+    assert!(error.cause.len() < 500 && !error.cause.contains('\x07'), "{error}");
 }
