@@ -28,6 +28,8 @@ pub enum ErrorKind {
     Write,
     /// The solve ended without the values or the duals that were asked for.
     NoSolution,
+    /// A study names a function, branch or size that cannot be studied.
+    Study,
 }
 
 impl Error {

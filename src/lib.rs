@@ -38,6 +38,7 @@ mod sampling;
 mod settings;
 mod solution;
 mod solve;
+pub mod study;
 mod surface;
 
 pub use bounds::Bounds;

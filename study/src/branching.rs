@@ -1,11 +1,12 @@
 //! The table of a function's first branches.
 
 use std::fmt;
+use std::iter::once;
 
 use serde::Serialize;
 
 use crate::subject::Subject;
-use crate::text::{Table, digits};
+use crate::text::{Table, column};
 use crate::{Branch, Envelope, Relaxation, Side, Target};
 
 /// Only this many branches are drawn, so that a long function does not fill memory and the page.
@@ -103,11 +104,17 @@ impl FirstBranches {
     }
 
     pub(crate) fn table(&self) -> Table {
-        let row = |entry: &BranchMetrics| {
-            vec![entry.branch.to_string(), digits(entry.volume, 7), digits(entry.strengthened, 4)]
+        let cells = |before: f64, pick: fn(&BranchMetrics) -> f64, significant| {
+            let values = once(before).chain(self.branches.iter().map(pick));
+            column(&values.map(Some).collect::<Vec<_>>(), significant)
         };
-        let root = vec!["none".to_owned(), digits(self.volume(), 7), "0".to_owned()];
-        let rows = std::iter::once(root).chain(self.branches.iter().map(row)).collect();
+        let names = self.branches.iter().map(|entry| entry.branch.to_string());
+        let rows = once("none".to_owned())
+            .chain(names)
+            .zip(cells(self.volume(), |entry| entry.volume, 7))
+            .zip(cells(0.0, |entry| entry.strengthened, 5))
+            .map(|((name, volume), strengthened)| vec![name, volume, strengthened])
+            .collect();
         Table { headings: vec!["branch", "volume", "strengthened"], word_columns: 1, rows }
     }
 }

@@ -4,6 +4,7 @@ use std::io;
 
 use breakline_formulations::FormulationError;
 use breakline_model::ModelError;
+use breakline_solver::SolveError;
 
 /// Why a study was refused or could not be finished.
 #[derive(Debug, thiserror::Error)]
@@ -14,6 +15,8 @@ pub enum StudyError {
     Model(#[from] ModelError),
     #[error(transparent)]
     Formulation(#[from] FormulationError),
+    #[error(transparent)]
+    Solve(#[from] SolveError),
     #[error("the model has no piecewise-linear function to study")]
     NoFunction,
     #[error("the model has no function named '{name}'; its first is '{first}'")]

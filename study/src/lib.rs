@@ -7,6 +7,7 @@
 
 mod branch;
 mod branching;
+mod compare;
 mod draw;
 mod error;
 mod function;
@@ -20,6 +21,7 @@ mod tree;
 
 pub use branch::{Branch, Side, Target};
 pub use branching::{BranchMetrics, FirstBranches};
+pub use compare::{Comparison, Standing};
 pub use error::StudyError;
 pub use function::FunctionStudy;
 pub use generate::{Family, generate};

@@ -6,7 +6,7 @@ use clap::{CommandFactory, Parser};
 use clap_complete::Shell;
 
 use crate::failure::Failure;
-use crate::{check, convert, output, solve};
+use crate::{check, convert, generate, output, solve, study};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -27,6 +27,11 @@ pub enum Command {
     Convert(convert::Args),
     /// Judge a solution against a model
     Check(check::Args),
+    /// Draw an instance of one of the benchmark families
+    Generate(generate::Args),
+    /// See why one formulation branches better than another
+    #[command(subcommand)]
+    Study(study::Command),
     /// Print a completion script for a shell
     #[command(after_help = "Example:\n  source <(breakline completions bash)")]
     Completions {

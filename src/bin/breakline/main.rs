@@ -5,13 +5,17 @@ mod check;
 mod command;
 mod convert;
 mod failure;
+mod generate;
 mod input;
 mod log;
 mod memory;
 mod output;
+mod record;
 mod search;
 mod signals;
 mod solve;
+mod study;
+mod study_compare;
 mod wording;
 
 use std::process::ExitCode;
@@ -32,6 +36,8 @@ fn run(started: Instant) -> Result<(), Failure> {
         Command::Solve(args) => solve::run(&args, started),
         Command::Convert(args) => convert::run(&args),
         Command::Check(args) => check::run(&args),
+        Command::Generate(args) => generate::run(&args),
+        Command::Study(command) => study::run(&command),
         Command::Completions { shell } => command::print_completions(shell),
     }
 }

@@ -13,6 +13,7 @@ use crate::failure::Failure;
 use crate::input::Input;
 use crate::log::Log;
 use crate::output::{print, warn};
+use crate::record::{self, Recorded};
 use crate::search::{Branching, Limits};
 use crate::signals::Signals;
 
@@ -48,6 +49,8 @@ pub struct Args {
     #[command(flatten)]
     method: Method,
     #[command(flatten)]
+    record: record::Flags,
+    #[command(flatten)]
     input: Input,
 }
 
@@ -80,17 +83,20 @@ struct Method {
 
 pub fn run(args: &Args, started: Instant) -> Result<(), Failure> {
     let solution_file = args.solution.as_deref().map(AtomicFile::create).transpose()?;
+    let mut tree_files = args.record.open()?;
     let model = args.input.read(&args.file)?;
     let mut settings = args.settings(&model)?;
     settings.time_limit = settings.time_limit.map(|limit| limit.saturating_sub(started.elapsed()));
+    let mut recorder = tree_files.recorder(&args.file, &model, &mut settings)?;
     let mut log = Log::new(started, args.quiet);
     log.describe(args.file.display(), &model);
 
     let signals = Signals::catch()?;
     settings.interrupt = Some(signals.flag());
-    let solved = solve(&model, &settings, &mut log);
+    let solved = solve(&model, &settings, &mut Recorded(&mut log, recorder.as_mut()));
     log.flush();
     let mut outcome = solved.map_err(|cause| Failure::in_file(&args.file, cause))?;
+    let tree = recorder.map(|recorder| recorder.finish(&outcome));
     outcome.seconds = started.elapsed().as_secs_f64();
     let saved = solution_file.map_or(Ok(()), |file| save(&model, &outcome, file));
     // Standard output may block for ever, so from here on a signal ends the process.
@@ -101,7 +107,8 @@ pub fn run(args: &Args, started: Instant) -> Result<(), Failure> {
         true => print(&answer::json(&model, &outcome)?),
         false => print(answer::text(&model, &outcome)?.as_bytes()),
     };
-    saved.and(printed)
+    let recorded = tree.map_or(Ok(()), |tree| tree_files.write(&mut [tree?]));
+    saved.and(printed).and(recorded)
 }
 
 impl Args {

@@ -2,7 +2,7 @@
 
 use super::{FIGURE_STYLE, Figure, Layers, escape, text, typeset};
 use crate::text::digits;
-use crate::{BranchMetrics, FirstBranches, Relaxation};
+use crate::{Branch, BranchMetrics, FirstBranches, Relaxation};
 
 /// Room for the heading and the note above each figure.
 const CAPTION_HEIGHT: f64 = 40.0;
@@ -24,7 +24,7 @@ pub(crate) fn panels(found: &FirstBranches) -> Vec<Panel> {
         layers: figure.layers(&found.before, &found.before),
     };
     let panel = |(metrics, after): (&BranchMetrics, &Relaxation)| Panel {
-        heading: typeset(&metrics.branch.to_string()),
+        heading: heading(metrics.branch),
         note: format!(
             "volume {}, strengthened {}",
             digits(metrics.volume, 5),
@@ -33,6 +33,15 @@ pub(crate) fn panels(found: &FirstBranches) -> Vec<Panel> {
         layers: figure.layers(&found.before, after),
     };
     std::iter::once(root).chain(found.branches().iter().zip(&found.drawn).map(panel)).collect()
+}
+
+/// The branch with its variable's position as a subscript.
+fn heading(branch: Branch) -> String {
+    let text = typeset(&branch.to_string());
+    let (variable, bound) = text.split_at(text.find(' ').unwrap_or(0));
+    let lowered =
+        |c: char| c.to_digit(10).and_then(|d| char::from_u32('₀' as u32 + d)).unwrap_or(c);
+    variable.chars().map(lowered).chain(bound.chars()).collect()
 }
 
 impl FirstBranches {

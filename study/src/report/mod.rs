@@ -1,6 +1,7 @@
 //! Reports: single HTML files that load nothing else.
 
 mod branching;
+mod comparison;
 mod page;
 mod search;
 mod tree_data;

@@ -3,7 +3,7 @@
 use serde::Serialize;
 
 use super::{Fate, Tree};
-use crate::text::{Table, optional, share};
+use crate::text::{Table, column, share};
 
 /// How a search went and what shape its tree took.
 #[derive(Clone, Debug, PartialEq, Serialize)]
@@ -83,13 +83,16 @@ impl Tree {
 impl Summary {
     /// One row for each search.
     pub(crate) fn table<'a>(summaries: impl IntoIterator<Item = &'a Summary>) -> Table {
-        let row = |summary: &Summary| {
+        let summaries: Vec<&Summary> = summaries.into_iter().collect();
+        let values = summaries.iter().flat_map(|run| [run.objective, run.bound, run.root_bound]);
+        let values = column(&values.collect::<Vec<_>>(), 8);
+        let row = |(summary, values): (&Summary, &[String])| {
             vec![
                 summary.label.clone(),
                 summary.status.clone(),
-                optional(summary.objective, 8),
-                optional(summary.bound, 8),
-                optional(summary.root_bound, 8),
+                values[0].clone(),
+                values[1].clone(),
+                values[2].clone(),
                 format!("{:.4}", summary.seconds),
                 summary.nodes.to_string(),
                 summary.depth.to_string(),
@@ -109,7 +112,11 @@ impl Summary {
             "balance",
             "strengthened",
         ];
-        Table { headings, word_columns: 2, rows: summaries.into_iter().map(row).collect() }
+        Table {
+            headings,
+            word_columns: 2,
+            rows: summaries.into_iter().zip(values.chunks(3)).map(row).collect(),
+        }
     }
 }
 

@@ -4,6 +4,7 @@ mod generators;
 mod paper;
 mod properties;
 mod sampling;
+mod searches;
 mod tree_file;
 
 use breakline_model::{

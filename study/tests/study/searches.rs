@@ -1,0 +1,128 @@
+//! Records and comparisons of real searches.
+
+use std::ops::ControlFlow;
+
+use breakline_model::Formulation::{self, Inc, Log, Native, Zzi};
+use breakline_model::Model;
+use breakline_solver::{Event, Observer, Outcome, Settings, solve};
+use breakline_study::{Comparison, Family, Recorder, Tree, generate};
+
+use crate::tree_file::nodes;
+use crate::{assert_near, formulations_of};
+
+/// Without cuts, even these small models need a tree.
+fn settings(formulation: Formulation) -> Settings {
+    Settings {
+        formulation,
+        cuts: false,
+        threads: Some(1),
+        node_limit: Some(300),
+        ..Settings::default()
+    }
+}
+
+fn models() -> [Model; 3] {
+    [
+        Family::Transport { sources: 4, sinks: 4, segments: 6 },
+        Family::Bivariate { sources: 3, sinks: 3, cells: 3 },
+        Family::Share { attributes: 4, customers: 3, scenarios: 2, segments: 7 },
+    ]
+    .map(|family| generate(family, 2).unwrap())
+}
+
+fn record(model: &Model, settings: &Settings) -> (Outcome, Tree) {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    let settings = Settings { record_nodes: true, ..settings.clone() };
+    let mut recorder = Recorder::new("model", model, &settings);
+    recorder.stream_to(file.path()).unwrap();
+    recorder.keep(usize::MAX);
+    let outcome = solve(model, &settings, &mut recorder).unwrap();
+    let tree = recorder.finish(&outcome).unwrap();
+    assert_eq!(Tree::open(file.path()).unwrap(), tree);
+    (outcome, tree)
+}
+
+#[test]
+fn a_saved_tree_is_the_search_that_runs_unrecorded() {
+    for model in models() {
+        for (formulation, threads) in formulations_of(&model).map(|f| (f, 1)).chain([(Native, 2)]) {
+            let settings = Settings { threads: Some(threads), ..settings(formulation) };
+            let (outcome, tree) = record(&model, &settings);
+            let plain =
+                solve(&model, &settings, &mut |_: &Event| ControlFlow::Continue(())).unwrap();
+            let key = |of: &Outcome| (of.nodes, of.iterations, of.objective, of.bound);
+            assert_eq!(key(&outcome), key(&plain), "{} as {formulation}", model.name);
+            assert_eq!(nodes(&tree).len() as u64, outcome.nodes, "{} as {formulation}", model.name);
+            assert_eq!(tree.summary().bound, outcome.bound);
+        }
+    }
+}
+
+#[test]
+fn every_branch_of_a_real_search_is_traced_to_its_function_and_shrinks_it() {
+    for model in models() {
+        for (formulation, tailored) in
+            formulations_of(&model).map(|f| (f, true)).chain([(Zzi, false)])
+        {
+            let settings = Settings { zigzag_branching: tailored, ..settings(formulation) };
+            let (_, mut tree) = record(&model, &settings);
+            tree.measure().unwrap();
+            let children: Vec<_> = nodes(&tree).into_iter().filter(|n| n["depth"] != 0).collect();
+            assert!(!children.is_empty(), "{} as {formulation} needs no branch", model.name);
+            for node in children {
+                let metric = |name: &str| node["metrics"][name].as_f64().expect("a measured node");
+                let slack = 1e-9 * metric("root_volume");
+                assert!(metric("volume") <= metric("parent_volume") + slack, "{node}");
+                assert!(metric("parent_volume") <= metric("root_volume") + slack, "{node}");
+            }
+        }
+    }
+}
+
+#[test]
+fn the_nodes_alone_prove_the_final_bound() {
+    for model in models() {
+        let file = tempfile::NamedTempFile::new().unwrap();
+        let settings = Settings { record_nodes: true, node_limit: Some(8), ..settings(Native) };
+        let mut recorder = Recorder::new("model", &model, &settings);
+        recorder.stream_to(file.path()).unwrap();
+        let mut nodes_only = |event: &Event| match event {
+            Event::Progress(_) => ControlFlow::Continue(()),
+            _ => recorder.on_event(event),
+        };
+        let outcome = solve(&model, &settings, &mut nodes_only).unwrap();
+        recorder.finish(&outcome).unwrap();
+        let text = std::fs::read_to_string(file.path()).unwrap();
+        let killed = &text[..text.rfind("{\"type\":\"end\"").unwrap()];
+        let derived = Tree::read(killed.as_bytes(), "killed").unwrap().summary().bound.unwrap();
+        let bound = outcome.bound.unwrap();
+        assert_near(derived, bound, 2e-4 * bound.abs(), &model.name);
+    }
+}
+
+#[test]
+fn standings_count_wins_failures_and_refusals() {
+    let mut comparison = Comparison::default();
+    for model in &models()[..2] {
+        for (formulation, node_limit) in [(Native, None), (Inc, None), (Log, Some(1))] {
+            let settings = Settings { node_limit, ..settings(formulation) };
+            comparison.run(&model.name, model, &settings).unwrap();
+        }
+    }
+    let [native, inc, log] = &comparison.standings()[..] else { panic!("three settings ran") };
+    assert_eq!((native.failures, inc.failures, log.failures), (0, 1, 2));
+    assert_eq!((native.wins + inc.wins, log.wins), (2, 0));
+    let runs = comparison.runs();
+    let (first, second) = (runs[0].seconds, runs[3].seconds);
+    assert_near(native.mean.unwrap(), (first + second) / 2.0, 1e-12, "mean");
+    assert_near(
+        native.deviation.unwrap(),
+        (first - second).abs() / 2f64.sqrt(),
+        1e-12,
+        "deviation",
+    );
+    assert_eq!((inc.mean, inc.deviation), (Some(runs[1].seconds), None));
+    assert!(
+        comparison.to_string().contains("inc, no cuts was not run on bivariate: function 'f0_0'")
+    );
+}
