@@ -8,6 +8,12 @@ use crate::branching::Candidate;
 use crate::incumbent::Incumbent;
 use crate::relaxation::Relaxation;
 
+/// An amount of work after which the search changes course. Tests shrink it.
+#[inline(always)]
+pub fn threshold(work: u64) -> u64 {
+    work
+}
+
 /// Marks the start of the search on a presolved model, or that presolve found none feasible.
 pub fn enter_stage(_: Option<&Model>, _: &Incumbent) {}
 
@@ -26,12 +32,14 @@ pub struct Watch;
 
 impl Watch {
     #[inline(always)]
-    pub fn new(_: &Relaxation<'_>, _bound: f64) -> Watch {
+    pub fn new(_: &Relaxation<'_>) -> Watch {
         Watch
     }
 
     #[inline(always)]
-    pub fn expect_inside(&self, _step: &str, _: &Incumbent) {}
+    pub fn everything(_: &Relaxation<'_>) -> Watch {
+        Watch
+    }
 
     #[inline(always)]
     pub fn kept(&self, _step: &str, _: &Relaxation<'_>, _: &Incumbent) {}
@@ -40,7 +48,7 @@ impl Watch {
     pub fn bounded(&self, _step: &str, _: &Relaxation<'_>, _bound: f64, _: &Incumbent) {}
 
     #[inline(always)]
-    pub fn closed(&self, _step: &str, _: &Incumbent) {}
+    pub fn closed(&self, _: &Incumbent) {}
 
     #[inline(always)]
     pub fn split(&self, _: &Relaxation<'_>, _: &Candidate, _: &Incumbent) {}

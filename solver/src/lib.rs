@@ -2,6 +2,7 @@
 
 #[macro_use]
 mod knob;
+#[cfg(not(test))]
 mod audit;
 mod branching;
 mod domain;
@@ -22,6 +23,9 @@ mod settings;
 mod stages;
 mod stop;
 mod tolerance;
+
+#[cfg(test)]
+use search::tests::witness as audit;
 
 pub use event::{Branch, Event, NodeOutcome, NodeRecord, Observer, Progress};
 pub use outcome::{Duals, Outcome, Status, relative_gap};

@@ -188,7 +188,8 @@ impl Graph {
     pub fn piece(&self, spot: Spot) -> Region {
         let corners = spot.0.map(|corner| corner.0);
         let mut region = self.enclosing(corners.into_iter()).expect("a spot has corners");
-        if let Some(parted) = self.parted_corners(region.first) {
+        let is_cell = (0..2).all(|axis| region.first[axis] < region.last[axis]);
+        if let Some(parted) = is_cell.then(|| self.parted_corners(region.first)).flatten() {
             region.without = parted[usize::from(corners.contains(&parted[0]))] as u32;
         } else if self.has_gap_after(region.first[0] as usize) {
             (region.first[0], region.last[0]) = (corners[0] as u32, corners[0] as u32);

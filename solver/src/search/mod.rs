@@ -7,6 +7,8 @@ mod root;
 mod run;
 mod stage;
 mod team;
+#[cfg(test)]
+pub(crate) mod tests;
 mod tree;
 mod worker;
 

@@ -48,7 +48,7 @@ impl Worker<'_> {
                 bound,
             );
         }
-        let watch = audit::Watch::new(&self.relaxation, node.bound);
+        let watch = audit::Watch::new(&self.relaxation);
         let mut branch = node.origin.as_ref().map(|origin| origin.branch);
         let verdict = loop {
             let status = self.relaxation.propagate_and_solve(self.incumbent.cutoff, u64::MAX);
@@ -80,7 +80,7 @@ impl Worker<'_> {
             }
         };
         match &verdict {
-            Verdict::Closed(_) => watch.closed("pruning", &self.incumbent),
+            Verdict::Closed(_) => watch.closed(&self.incumbent),
             Verdict::Split(split) => {
                 watch.split(&self.relaxation, &split.candidate, &self.incumbent)
             }

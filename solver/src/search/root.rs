@@ -57,8 +57,11 @@ impl<'a> Root<'a> {
             bound: f64::NEG_INFINITY,
             reported: (0, 0),
         };
-        audit::Watch::new(&root.relaxation, f64::NEG_INFINITY)
-            .expect_inside("building the problem", &root.incumbent);
+        audit::Watch::everything(&root.relaxation).kept(
+            "building the problem",
+            &root.relaxation,
+            &root.incumbent,
+        );
         root.solve(run);
         root
     }
@@ -80,7 +83,7 @@ impl<'a> Root<'a> {
     /// Solves the LP and surveys its solution. Returns whether the root is still open.
     pub fn solve(&mut self, run: &mut Run<'_>) -> bool {
         run.incumbent.best.iter().for_each(|best| _ = self.incumbent.adopt(best));
-        let watch = audit::Watch::new(&self.relaxation, self.bound);
+        let watch = audit::Watch::everything(&self.relaxation);
         if self.bound < self.incumbent.cutoff {
             self.status = self.relaxation.propagate_and_solve(self.incumbent.cutoff, u64::MAX);
             self.bound = match self.status {
@@ -142,7 +145,7 @@ impl<'a> Root<'a> {
         if !self.is_open() {
             return;
         }
-        let watch = audit::Watch::new(&self.relaxation, self.bound);
+        let watch = audit::Watch::everything(&self.relaxation);
         let fixed = self.relaxation.fix_by_reduced_costs(self.incumbent.cutoff);
         watch.kept("reduced-cost fixing at the root", &self.relaxation, &self.incumbent);
         if fixed != Ok(false) {

@@ -91,6 +91,7 @@ pub fn search_stage<'a>(
         .cuts
         .then(|| cost_of_point_cuts(&root.relaxation.problem, run.is_nested()))
         .flatten();
+    cut_after = cut_after.map(crate::audit::threshold);
     let mut team = root.team();
     loop {
         let (mut known, mut should_restart) = (run.incumbent.objective(), false);

@@ -11,6 +11,7 @@ use super::tree::Node;
 use super::worker::{Orders, Worker};
 use super::{Context, Run};
 use crate::Status;
+use crate::audit::threshold;
 
 /// The effort of an epoch: short for one worker, and long enough to dwarf a hand-over for several.
 const SOLO_EPOCH: u64 = 300_000;
@@ -71,7 +72,7 @@ impl<'a> Team<'a> {
     ) -> Pause {
         self.number_nodes(run);
         while self.workers.len() == 1 {
-            if self.work >= SOLO_START && self.open() > 1 && self.context.threads() > 1 {
+            if self.work >= threshold(SOLO_START) && self.open() > 1 && self.context.threads() > 1 {
                 self.recruit(run);
             } else if let Some(pause) = self.epoch(run, &[], is_enough) {
                 return pause;
@@ -150,12 +151,12 @@ impl<'a> Team<'a> {
         } else {
             (40 * self.work / self.nodes.max(1)).clamp(SHARED_EPOCH, 25 * SHARED_EPOCH)
         };
-        let mut turn = 0;
+        let (work, mut turn) = (threshold(work), 0);
         let orders: Vec<Orders> = (self.workers.iter_mut().enumerate())
             .map(|(index, worker)| {
                 run.incumbent.best.iter().for_each(|best| _ = worker.incumbent.adopt(best));
                 let others = bounds.iter().enumerate().filter(|other| other.0 != index);
-                let nodes = if bounds[index] < f64::INFINITY {
+                let nodes = if worker.tree.open() > 0 {
                     nodes_left / count + u64::from(turn < nodes_left % count)
                 } else {
                     0

@@ -1,0 +1,149 @@
+//! The search against exact enumeration, with an optimal solution followed through every step.
+
+mod logic;
+mod models;
+pub mod witness;
+
+use std::ops::ControlFlow;
+use std::time::Instant;
+
+use breakline_model::{FEASIBILITY, Model, check};
+
+use crate::presolve::tests::exact::{self, Answer};
+use crate::presolve::tests::random::{Generator, seeds};
+use crate::{Event, Outcome, Settings, Status};
+use witness::{STATE, State};
+
+fn search(model: &Model, settings: &Settings) -> Outcome {
+    super::solve_model(model, settings, Instant::now(), &mut |_: &Event<'_>| {
+        ControlFlow::Continue(())
+    })
+}
+
+fn settings(seed: u64) -> Settings {
+    let (presolve, cuts) = (seed % 5 < 3, seed % 7 < 6);
+    Settings {
+        gap: 1e-9,
+        presolve,
+        cuts,
+        seed,
+        threads: Some(1),
+        node_limit: Some(20_000),
+        ..Settings::default()
+    }
+}
+
+/// Asserts that an outcome agrees with exact arithmetic. A solution that is only feasible within
+/// the tolerance may be better than the exact answer, but never worse.
+fn assert_agrees(model: &Model, exact: &Answer, outcome: &Outcome) {
+    let sign = model.objective.sense.sign();
+    if let Some(values) = &outcome.values {
+        assert_eq!(check(model, values, FEASIBILITY), []);
+    }
+    match exact {
+        Answer::Optimal(point) => {
+            let optimum = sign * model.objective.value(point);
+            assert_eq!(outcome.status, Status::Optimal, "the optimum is at {point:?}");
+            let (found, bound) = (sign * outcome.objective.unwrap(), sign * outcome.bound.unwrap());
+            assert!(
+                found <= optimum + 1e-5 * optimum.abs().max(1.0),
+                "found {found}, but {optimum} is at {point:?}"
+            );
+            assert!(
+                bound <= found && found - bound <= 1e-9 * found.abs().max(1.0) * 1.001,
+                "bound {bound} for {found}"
+            );
+        }
+        Answer::Infeasible => assert!(
+            outcome.status == Status::Infeasible
+                || outcome.values.is_some()
+                || outcome.status == Status::Unbounded,
+            "{outcome:?}"
+        ),
+        Answer::Unbounded(_) => assert_eq!(outcome.status, Status::Unbounded),
+        Answer::Unknown => {}
+    }
+}
+
+/// Searches each model, and returns how many domains and cuts on the points held the witness.
+fn follow_optimum(quick: u64, model_of: impl Fn(u64) -> Model) -> (usize, usize) {
+    STATE.set(State::default());
+    let failed = |&seed: &u64| {
+        let model = model_of(seed);
+        let exact = exact::solve(&model);
+        let optimum = if let Answer::Optimal(point) = &exact {
+            Some(model.objective.sense.sign() * model.objective.value(point))
+        } else {
+            None
+        };
+        STATE.with_borrow_mut(|state| {
+            (state.optimum, state.haste) = (optimum, if seed % 4 == 0 { 0 } else { 24 })
+        });
+        let is_known = !matches!(exact, Answer::Unknown);
+        is_known
+            && std::panic::catch_unwind(|| {
+                assert_agrees(&model, &exact, &search(&model, &settings(seed)))
+            })
+            .inspect_err(|_| eprintln!("seed {seed}: {model:?}"))
+            .is_err()
+    };
+    assert_eq!(seeds(quick).filter(failed).collect::<Vec<_>>(), [], "these seeds fail");
+    STATE.with_borrow(|state| (state.domains, state.point_cuts))
+}
+
+#[test]
+fn functions_keep_their_optimum_through_cuts_on_the_points() {
+    let (domains, point_cuts) = follow_optimum(120, models::with_functions);
+    assert!(domains > 200 && point_cuts > 20, "{domains} domains, {point_cuts} cuts");
+}
+
+#[test]
+fn sets_rays_and_integers_keep_their_optimum() {
+    let (domains, _) = follow_optimum(400, |seed| Generator::for_presolve(seed).model);
+    assert!(domains > 200, "{domains} domains");
+}
+
+#[test]
+fn flows_and_knapsacks_keep_their_optimum() {
+    let with_costs = |seed: u64| {
+        let mut model = Generator::for_cuts(seed).model;
+        let cost = |index: usize| {
+            (
+                breakline_model::Var::new(index),
+                ((seed as usize + 7 * index * index) % 11) as f64 - 4.0,
+            )
+        };
+        model.objective.terms = (0..model.variables.len()).map(cost).collect();
+        model
+    };
+    assert!(follow_optimum(300, with_costs).0 > 100);
+}
+
+#[test]
+fn threads_give_the_same_optimum_and_repeat_their_tree() {
+    STATE.set(State::default());
+    STATE.with_borrow_mut(|state| state.haste = 24);
+    let mut nodes = 0;
+    for seed in seeds(60) {
+        let model = models::with_functions(seed);
+        let run = |threads| {
+            search(&model, &Settings { threads: Some(threads), cuts: false, ..settings(seed) })
+        };
+        let (alone, together, again) = (run(1), run(3), run(3));
+        assert_eq!(
+            (together.nodes, together.iterations, &together.values),
+            (again.nodes, again.iterations, &again.values),
+            "seed {seed}"
+        );
+        assert_eq!(alone.status, together.status, "seed {seed}");
+        assert!(
+            alone
+                .objective
+                .zip(together.objective)
+                .is_none_or(|(a, b)| (a - b).abs() < 1e-5 * a.abs().max(1.0)),
+            "seed {seed}"
+        );
+        nodes += together.nodes;
+    }
+    assert!(nodes > 200, "{nodes} nodes");
+}

@@ -1,0 +1,135 @@
+//! Seeded small models whose difficulty lies in their functions.
+
+use breakline_model::{Curve, Function, Model, Row, Sense, Surface, Triangulation, Var, Variable};
+use rand::seq::IndexedRandom;
+use rand::{Rng, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+
+const INF: f64 = f64::INFINITY;
+
+struct Builder {
+    random: ChaCha8Rng,
+    model: Model,
+    /// Numbers are multiples of one over this.
+    grain: f64,
+    /// Per variable that rows may use: itself, its unit, and its value in a planted solution.
+    planted: Vec<(Var, f64, f64)>,
+}
+
+impl Builder {
+    fn number(&mut self, from: f64, to: f64) -> f64 {
+        (self.random.random_range(from..to) * self.grain).round() / self.grain
+    }
+
+    /// Powers of two from about 1e-3 to 1e6 keep the data exact, so the planted point stays feasible.
+    fn unit(&mut self) -> f64 {
+        if self.grain > 1.0 {
+            2f64.powi(*[-10, 0, 0, 0, 7, 20].choose(&mut self.random).unwrap())
+        } else {
+            1.0
+        }
+    }
+
+    fn axis(&mut self, count: usize, may_jump: bool) -> Vec<f64> {
+        let (mut at, unit) = (self.number(-3.0, 1.0), self.unit());
+        let mut next = |builder: &mut Builder| {
+            at += if may_jump && builder.random.random_bool(0.1) {
+                0.0
+            } else {
+                builder.number(1.0, 5.0)
+            };
+            at * unit
+        };
+        (0..count).map(|_| next(self)).collect()
+    }
+
+    fn input(&mut self, axis: &[f64]) -> Var {
+        let (first, span) = (axis[0], axis[axis.len() - 1] - axis[0]);
+        let var = self.model.add_variable(Variable::free(""));
+        let planted = first + span * f64::from(self.random.random_range(0..=8)) / 8.0;
+        self.planted.push((
+            var,
+            2f64.powi(span.max(1e-3).log2() as i32 / 6 * 6),
+            if self.grain > 1.0 { planted } else { planted.round() },
+        ));
+        var
+    }
+
+    fn add_function(&mut self) {
+        let (output, unit) = (self.model.add_variable(Variable::free("")), self.unit());
+        let value = if self.random.random_bool(0.15) {
+            let axes = [self.axis(3, false), self.axis(3, false)];
+            let inputs = [self.input(&axes[0]), self.input(&axes[1])];
+            let values = (0..9).map(|_| unit * self.number(-9.0, 9.0)).collect();
+            let surface =
+                Surface::new(axes, values, Triangulation::Random(self.random.random())).unwrap();
+            let value = surface.evaluate(
+                self.planted[self.planted.len() - 2].2,
+                self.planted[self.planted.len() - 1].2,
+            );
+            self.model.functions.push(Function::surface("", inputs, output, surface));
+            value
+        } else {
+            let count = self.random.random_range(3..=5);
+            let xs = self.axis(count, true);
+            let (input, bend) = (self.input(&xs), self.number(-1.0, 4.0));
+            let values = (0..count)
+                .map(|k| unit * (bend * (k * (count - 1 - k)) as f64 + self.number(-3.0, 3.0)))
+                .collect();
+            let curve = Curve::new(xs, values).unwrap();
+            let value = curve.evaluate(self.planted[self.planted.len() - 1].2);
+            self.model.functions.push(Function::curve("", input, output, curve));
+            value
+        };
+        let cost = self.model.objective.sense.sign() * self.number(-0.5, 3.0) / unit;
+        self.model.objective.terms.push((output, cost));
+        if self.random.random_bool(0.25) {
+            self.planted.push((output, unit, (value / unit * 64.0).round() / 64.0 * unit));
+        }
+    }
+
+    fn add_column(&mut self) {
+        let (integer, upper) =
+            (self.random.random_bool(0.5), f64::from(self.random.random_range(1..4)));
+        let var =
+            self.model.add_variable(Variable { integer, ..Variable::continuous("", 0.0, upper) });
+        let cost = self.number(-3.0, 3.0);
+        self.model.objective.terms.push((var, cost));
+        self.planted.push((var, 1.0, 1.0));
+    }
+
+    fn add_row(&mut self) {
+        let (count, scale) = (self.random.random_range(2..=5), self.unit().min(128.0));
+        let chosen: Vec<_> =
+            self.planted.choose_multiple(&mut self.random, count).copied().collect();
+        let (mut terms, mut side) = (Vec::new(), 0.0);
+        for (var, unit, value) in chosen {
+            let entry = scale / unit
+                * if self.random.random_bool(0.5) { 1.0 } else { self.number(-3.0, 3.0) };
+            terms.push((var, entry));
+            side += entry * value;
+        }
+        let (lower, upper) =
+            *[(side, side), (side, side), (side, INF), (-INF, side), (side, side + scale)]
+                .choose(&mut self.random)
+                .unwrap();
+        self.model.rows.push(Row::new("", terms, lower, upper));
+    }
+}
+
+/// Mostly concave functions, with jumps and grids among them, tied by a few rows.
+pub fn with_functions(seed: u64) -> Model {
+    let grain = [1.0, 8.0, 1024.0][seed as usize % 3];
+    let mut builder = Builder {
+        random: ChaCha8Rng::seed_from_u64(seed),
+        model: Model::default(),
+        grain,
+        planted: Vec::new(),
+    };
+    builder.model.objective.sense =
+        if seed.is_multiple_of(2) { Sense::Minimize } else { Sense::Maximize };
+    (0..builder.random.random_range(3..=5)).for_each(|_| builder.add_function());
+    (0..builder.random.random_range(0..=2)).for_each(|_| builder.add_column());
+    (0..builder.random.random_range(1..=3)).for_each(|_| builder.add_row());
+    builder.model
+}
