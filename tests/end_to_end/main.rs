@@ -1,0 +1,13 @@
+//! The library and the `breakline` binary, used as their users would.
+
+mod answers;
+mod bad_input;
+mod files;
+mod library;
+mod library_errors;
+mod limits;
+#[cfg(target_os = "linux")]
+mod process;
+#[cfg(unix)]
+mod snippets;
+mod support;
