@@ -1,8 +1,8 @@
 //! The formulations that put an SOS2 constraint on each axis: `sos2`, `log`, `logib`, `zzb`, `zzi`.
 //!
 //! There is one weight per point. On a grid each axis orders the sums of its grid lines, and
-//! triangle selection does the rest. At a jump an empty place stands between the two points, so
-//! that they are not neighbours.
+//! triangle selection does the rest. At a jump a spacer, a weight fixed at zero, stands between the
+//! two points, so that they are not neighbours.
 
 use breakline_model::{Formulation, Shape, Surface, Var, ZigZag};
 
@@ -12,30 +12,42 @@ use super::writer::Writer;
 use crate::BicliqueCover;
 use crate::construct::Code;
 
-/// The points at each place along an axis.
+/// The positions of the weights at each place along an axis.
 type Places = Vec<Vec<usize>>;
 
 pub(super) fn write(writer: &mut Writer, mesh: &Mesh, formulation: Formulation) {
-    let (weights, rays) = write_weights_and_rays(writer, mesh);
-    for (axis, places) in ordered_axes(mesh) {
-        let groups: Vec<Vec<Var>> = places
-            .iter()
-            .map(|points| points.iter().map(|&point| weights[point]).collect())
-            .collect();
-        let segments = groups.len() - 1;
+    let slots = slots(mesh);
+    let weights = write_weights(writer, mesh, slots.iter().map(|&point| mesh.points[point]));
+    for spacer in (0..slots.len()).filter(|&k| is_spacer(&slots, k)) {
+        writer.model.variables[weights[spacer].index()].upper = 0.0;
+    }
+    let rays = write_rays(writer, mesh);
+    for (axis, places) in ordered_axes(mesh, slots.len()) {
+        let group = |place: &Vec<usize>| place.iter().map(|&k| weights[k]).collect();
+        let groups: Vec<Vec<Var>> = places.iter().map(group).collect();
         if formulation == Formulation::Sos2 {
             let sums: Vec<Var> = groups.iter().map(|group| write_sum(writer, group)).collect();
             writer.sos2(rays[0].into_iter().chain(sums).chain(rays[1]).collect());
-        } else {
-            let selector = match formulation {
-                Formulation::LogIb => BicliqueCover::gray(segments).map(|cover| cover.selector()),
-                _ => code(formulation).encoding(segments).map(|encoding| encoding.selector()),
-            };
-            let selector = selector.expect("the built-in codes fit any axis that fits in memory");
-            let digits = writer.select(&selector, |place| &groups[place]);
-            if formulation == Formulation::Zzi {
-                declare_zigzag(writer, mesh, (axis, &places), digits, groups);
-            }
+            continue;
+        }
+        let segments = groups.len() - 1;
+        let selector = match formulation {
+            Formulation::LogIb => BicliqueCover::gray(segments).map(|cover| cover.selector()),
+            _ => code(formulation).encoding(segments).map(|encoding| encoding.selector()),
+        };
+        let selector = selector.expect("the built-in codes fit any axis that fits in memory");
+        let digits = writer.select(&selector, |place| &groups[place]);
+        if formulation == Formulation::Zzi {
+            let points: Vec<Point> =
+                places.iter().map(|place| mesh.points[slots[place[0]]]).collect();
+            let along = |axis: usize| points.iter().map(|point| point[axis]).collect();
+            writer.model.zigzags.push(ZigZag {
+                function: writer.function,
+                code: digits,
+                weights: groups,
+                positions: along(axis),
+                heights: if mesh.inputs() == 1 { along(OUTPUT) } else { Vec::new() },
+            });
         }
     }
     if let Some(surface) = surface(mesh) {
@@ -45,22 +57,21 @@ pub(super) fn write(writer: &mut Writer, mesh: &Mesh, formulation: Formulation) 
 }
 
 pub(super) fn values(mesh: &Mesh, at: &Location, formulation: Formulation) -> Vec<f64> {
-    let weights = mesh.weights(at);
-    let corners = mesh.piece(at.piece);
-    let mut values = weights.clone();
+    let (slots, by_point, corners) = (slots(mesh), mesh.weights(at), mesh.piece(at.piece));
+    let weight = |k: usize| if is_spacer(&slots, k) { 0.0 } else { by_point[slots[k]] };
+    let mut values: Vec<f64> = (0..slots.len()).map(weight).collect();
     values.extend((0..2).filter(|&end| mesh.rays[end].is_some()).map(|end| at.beyond[end]));
-    for (_, places) in ordered_axes(mesh) {
-        let segments = places.len() - 1;
+    for (_, places) in ordered_axes(mesh, slots.len()) {
         if formulation == Formulation::Sos2 {
-            let summed = places.iter().filter(|points| points.len() != 1);
-            values.extend(summed.map(|points| points.iter().fold(0.0, |sum, &p| sum + weights[p])));
-        } else {
-            let before =
-                places.iter().take_while(|points| !points.iter().any(|p| corners.contains(p)));
-            let segment = before.count().min(segments - 1);
-            let digit = |k| f64::from(code(formulation).digit(segment, k));
-            values.extend((0..Code::digits(segments)).map(digit));
+            let summed = places.iter().filter(|place| place.len() > 1);
+            values.extend(summed.map(|place| place.iter().map(|&k| weight(k)).sum::<f64>()));
+            continue;
         }
+        let segments = places.len() - 1;
+        let is_unused = |place: &&Vec<usize>| !place.iter().any(|&k| corners.contains(&slots[k]));
+        let segment = places.iter().take_while(is_unused).count().min(segments - 1);
+        let digit = |k| f64::from(code(formulation).digit(segment, k));
+        values.extend((0..Code::digits(segments)).map(digit));
     }
     if let Some(surface) = surface(mesh) {
         let cover = BicliqueCover::triangle_selection(surface);
@@ -85,32 +96,34 @@ fn surface<'a>(mesh: &Mesh<'a>) -> Option<&'a Surface> {
     }
 }
 
-/// The axes on which not all places are neighbours.
-fn ordered_axes(mesh: &Mesh) -> impl Iterator<Item = (usize, Places)> {
-    let rays = mesh.rays.iter().flatten().count();
-    let axes = (0..mesh.inputs()).map(|axis| (axis, places(mesh, axis)));
-    axes.filter(move |(_, places)| places.len() + rays > 2)
-}
-
-fn places(mesh: &Mesh, axis: usize) -> Places {
+/// The point of each weight. A spacer repeats the point before it.
+fn slots(mesh: &Mesh) -> Vec<usize> {
     let count = mesh.points.len();
-    let Some(surface) = surface(mesh) else {
-        let gap_after = |k: usize| (k + 1 < count && !mesh.joined(k)).then(Vec::new);
-        return (0..count).flat_map(|k| [vec![k]].into_iter().chain(gap_after(k))).collect();
-    };
-    let width = surface.axis(1).len();
-    let mut lines = vec![Vec::new(); surface.axis(axis).len()];
-    for point in 0..count {
-        lines[[point / width, point % width][axis]].push(point);
-    }
-    lines
+    let jumps = |k: usize| mesh.inputs() == 1 && k + 1 < count && !mesh.joined(k);
+    (0..count).flat_map(|k| std::iter::repeat_n(k, 1 + usize::from(jumps(k)))).collect()
 }
 
-/// The weights, and the distance along each ray. A ray's distance stays out of the sum to one; as
-/// the end of an SOS2 set, it can be nonzero only beside the full weight of its end point.
-fn write_weights_and_rays(writer: &mut Writer, mesh: &Mesh) -> (Vec<Var>, [Option<Var>; 2]) {
-    let weights = write_weights(writer, mesh, mesh.points.iter().copied());
-    let rays = [0, 1].map(|end| {
+fn is_spacer(slots: &[usize], k: usize) -> bool {
+    k > 0 && slots[k - 1] == slots[k]
+}
+
+/// The axes on which not all places are neighbours.
+fn ordered_axes(mesh: &Mesh, weights: usize) -> impl Iterator<Item = (usize, Places)> {
+    let width = surface(mesh).map_or(1, |surface| surface.axis(1).len());
+    let places = move |axis: usize| {
+        let mut places = vec![Vec::new(); [weights / width, width][axis]];
+        (0..weights).for_each(|k| places[[k / width, k % width][axis]].push(k));
+        (axis, places)
+    };
+    let rays = mesh.rays.iter().flatten().count();
+    (0..mesh.inputs()).map(places).filter(move |(_, places)| places.len() + rays > 2)
+}
+
+/// Adds the distance along each ray to the last two rows, which define the input and the output.
+/// It stays out of the sum to one, so as the end of an SOS2 set it can be nonzero only beside the
+/// full weight of its end point.
+fn write_rays(writer: &mut Writer, mesh: &Mesh) -> [Option<Var>; 2] {
+    [0, 1].map(|end| {
         let direction = mesh.ray_direction(end)?;
         let distance = writer.continuous('t', 0.0, f64::INFINITY);
         let links = writer.model.rows.iter_mut().rev().zip([OUTPUT, 0]);
@@ -118,35 +131,15 @@ fn write_weights_and_rays(writer: &mut Writer, mesh: &Mesh) -> (Vec<Var>, [Optio
             row.terms.push((distance, -direction[axis]));
         }
         Some(distance)
-    });
-    (weights, rays)
+    })
 }
 
 /// A variable equal to the sum of `group`.
 fn write_sum(writer: &mut Writer, group: &[Var]) -> Var {
-    match group {
-        [] => writer.continuous('s', 0.0, 0.0),
-        [only] => *only,
-        _ => {
-            let sum = writer.continuous('s', 0.0, 1.0);
-            writer.row(group.iter().map(|&weight| (weight, -1.0)).chain([(sum, 1.0)]), 0.0, 0.0);
-            sum
-        }
+    if let [only] = group {
+        return *only;
     }
-}
-
-fn declare_zigzag(
-    writer: &mut Writer,
-    mesh: &Mesh,
-    (axis, places): (usize, &Places),
-    code: Vec<Var>,
-    weights: Vec<Vec<Var>>,
-) {
-    // An empty place repeats the point before it.
-    let point_at = |k: usize| mesh.points[*places[k].first().unwrap_or_else(|| &places[k - 1][0])];
-    let points: Vec<Point> = (0..places.len()).map(point_at).collect();
-    let positions = points.iter().map(|point| point[axis]).collect();
-    let heights = points.iter().filter(|_| mesh.inputs() == 1).map(|point| point[OUTPUT]).collect();
-    let zigzag = ZigZag { function: writer.function, code, weights, positions, heights };
-    writer.model.zigzags.push(zigzag);
+    let sum = writer.continuous('s', 0.0, 1.0);
+    writer.row(group.iter().map(|&weight| (weight, -1.0)).chain([(sum, 1.0)]), 0.0, 0.0);
+    sum
 }

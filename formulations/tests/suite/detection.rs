@@ -4,7 +4,7 @@ use breakline_formulations::{Detected, detect, formulate};
 use breakline_model::{Curve, Formulation, Model, Row, Shape, Var, Variable, check};
 
 use crate::support::*;
-use crate::writing::{on_graph, samples};
+use crate::writing::{on_graph, samples, surface_model};
 
 const X: usize = 0;
 const Z: usize = 1;

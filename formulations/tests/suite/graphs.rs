@@ -8,6 +8,7 @@ use breakline_model::{Formulation, Model, Shape};
 
 use crate::exact::Cone;
 use crate::support::*;
+use crate::writing::surface_model;
 
 /// A piece by its corners, each as inputs and output.
 type Piece = BTreeSet<Vec<i64>>;

@@ -64,15 +64,6 @@ pub fn curve_model(curve: Curve) -> Model {
     model
 }
 
-/// The model `z = f(x, y)`, with `x` and `y` within bounds that do not bind.
-pub fn surface_model(surface: Surface) -> Model {
-    let mut model = Model::default();
-    let inputs = ["x", "y"].map(|name| model.add_variable(Variable::continuous(name, -1e6, 1e6)));
-    let z = model.add_variable(Variable::free("z"));
-    model.functions.push(Function::surface("f", inputs, z, surface));
-    model
-}
-
 /// A model without functions in another order, its rows multiplied by factors of either sign and
 /// its continuous columns from position `first_scaled` on in other units. Names stay.
 pub fn disguised(model: &Model, first_scaled: usize, rng: &mut impl Rng) -> Model {

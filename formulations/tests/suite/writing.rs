@@ -3,10 +3,21 @@
 use std::collections::BTreeSet;
 
 use breakline_formulations::{FormulationError, formulate};
-use breakline_model::{Curve, Formulation, Model, Row, Shape, check, zigzag_code};
+use breakline_model::{
+    Curve, Formulation, Function, Model, Row, Shape, Surface, Variable, check, zigzag_code,
+};
 use rand::Rng;
 
 use crate::support::*;
+
+/// The model `z = f(x, y)`, with `x` and `y` within bounds that do not bind.
+pub fn surface_model(surface: Surface) -> Model {
+    let mut model = Model::default();
+    let inputs = ["x", "y"].map(|name| model.add_variable(Variable::continuous(name, -1e6, 1e6)));
+    let z = model.add_variable(Variable::free("z"));
+    model.functions.push(Function::surface("f", inputs, z, surface));
+    model
+}
 
 /// Seeded curves, curves with jumps and grids.
 pub fn samples(count: u64) -> impl Iterator<Item = Model> {
