@@ -9,7 +9,7 @@ use super::problem::{Column, Problem};
 use super::tolerance::{cancelling_sum, is_whole};
 
 /// Candidates that the search for pairs may look at, per nonzero.
-const PAIR_EFFORT: usize = 12;
+const PAIR_EFFORT: usize = 5;
 
 /// The most that a substitute may move per unit of the column that it replaces, and the inverse.
 const LARGEST_RATE: f64 = 1e3;

@@ -10,6 +10,9 @@ use super::interval::{Direction, Interval};
 use super::problem::{Halt, Problem, Progress, judge};
 use super::tolerance::{NEGLIGIBLE, ROUNDING, SAME};
 
+/// Makes a whole number of a decimal with up to six places.
+const SHORT_DECIMAL: f64 = 1e6;
+
 impl Problem<'_> {
     /// Clips the inputs to their domains, before any row is loaded. This counts as no edit.
     pub(super) fn confine_inputs(&mut self) -> Progress {
@@ -29,7 +32,7 @@ impl Problem<'_> {
     }
 
     /// Moves bounds that miss a breakpoint by a rounding error onto it, so that no sliver of a
-    /// piece is left and no end of a jump is lost.
+    /// piece is left and no end of a jump is lost. Failing that, a short decimal is as good.
     pub(super) fn snap_to_breakpoints(
         &self,
         column: usize,
@@ -45,7 +48,11 @@ impl Problem<'_> {
                     let near =
                         Interval::point(*end).widened(noise.min(NEGLIGIBLE) + SAME * end.abs());
                     let next = points.get(points.partition_point(|&point| point < near.lower));
-                    *end = next.copied().filter(|&point| point <= near.upper).unwrap_or(*end);
+                    let short = (*end * SHORT_DECIMAL).round() / SHORT_DECIMAL;
+                    let mut targets = next.copied().into_iter().chain([short]);
+                    *end = targets
+                        .find(|&point| near.contains(Interval::point(point)))
+                        .unwrap_or(*end);
                 }
             }
         }
@@ -60,11 +67,15 @@ impl Problem<'_> {
             && self.matrix.column_len(output) == 0
             && !state.integer;
         let fixed = function.inputs().iter().all(|x| self.columns[x.index()].bounds.is_point());
-        if alone && state.cost == 0.0 && self.needed_bounds(function) == Interval::ALL {
+        let (unused, bounded) = (alone && state.cost == 0.0, state.bounds != Interval::ALL);
+        if unused && bounded {
+            self.work += graph::size(&function.shape);
+        }
+        if unused && self.needed_bounds(function) == Interval::ALL {
             self.history.evaluate(function);
             self.remove_structure(index);
             self.retire_column(output);
-        } else if fixed || !alone || state.bounds != Interval::ALL {
+        } else if fixed || !alone || bounded {
             self.propagate_function(index, function)?;
             if fixed {
                 self.drop_decided(index, function)?;

@@ -128,14 +128,20 @@ impl Schedule<'_> {
             && !self.is_spent(problem)
         {
             for _ in 0..problem.row_queue.len() {
-                problem.row_queue.pop().map_or(Ok(()), |row| problem.reduce_row(row))?;
+                if problem.work <= self.work_limit
+                    && let Some(row) = problem.row_queue.pop()
+                {
+                    problem.reduce_row(row)?;
+                }
             }
             while problem.work <= self.work_limit
                 && let Some(column) = problem.column_queue.pop()
             {
                 problem.reduce_column(column)?;
             }
-            while let Some(structure) = problem.structure_queue.pop() {
+            while problem.work <= self.work_limit
+                && let Some(structure) = problem.structure_queue.pop()
+            {
                 problem.reduce_structure(structure)?;
             }
         }

@@ -11,14 +11,14 @@ use super::propagator::{Conflict, Propagator};
 use super::tolerance::{NEGLIGIBLE, ROUNDING};
 
 /// Entries that probing may visit without finding anything: at least, and per nonzero.
-const BASE_EFFORT: usize = 50_000;
+const BASE_EFFORT: usize = 200_000;
 const EFFORT_PER_NONZERO: usize = 10;
 
 /// Entries that each finding earns.
 const REWARD: usize = 5_000;
 
 /// The most that findings may stretch the effort.
-const LARGEST_STRETCH: usize = 30;
+const LARGEST_STRETCH: usize = 15;
 
 /// A slack below this, absolute or relative to the coefficient, is not worth an edit.
 const LEAST_SLACK: f64 = 1e-3;

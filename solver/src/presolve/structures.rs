@@ -42,6 +42,7 @@ impl Problem<'_> {
     }
 
     pub(super) fn queue_structures_of(&mut self, column: usize) {
+        self.work += self.uses.column_len(column);
         let reducible = self.set_structures().end;
         for entry in self.uses.column(column).filter(|entry| entry.row < reducible) {
             self.structure_queue.push(entry.row);
@@ -62,10 +63,12 @@ impl Problem<'_> {
     pub(super) fn remove_structure(&mut self, structure: usize) {
         while let Some(entry) = self.uses.pop_from_row(structure) {
             let functions = &self.model.functions;
-            self.columns[entry.column].is_input = self.uses.column(entry.column).any(|user| {
-                let inputs = functions.get(user.row).map_or(&[][..], |f| f.inputs());
-                inputs.iter().any(|input| input.index() == entry.column)
-            });
+            let was_input = self.columns[entry.column].is_input;
+            self.columns[entry.column].is_input = was_input
+                && self.uses.column(entry.column).any(|user| {
+                    let inputs = functions.get(user.row).map_or(&[][..], |f| f.inputs());
+                    inputs.iter().any(|input| input.index() == entry.column)
+                });
             self.column_queue.push(entry.column);
         }
         self.edits += 1;

@@ -10,8 +10,9 @@ use breakline_model::FEASIBILITY;
 use super::knapsack::{Knapsack, Term};
 use crate::presolve::tolerance::{NEGLIGIBLE, ROUNDING};
 
-/// An excess below this share of the cover's weight may be a rounding error.
-const LEAST_EXCESS: f64 = 1e-7;
+/// An excess below this, or below this share of the knapsack's size, may be a rounding error.
+const LEAST_EXCESS: f64 = 10.0 * FEASIBILITY;
+const LEAST_EXCESS_SHARE: f64 = 1e-7;
 
 /// Turns the knapsack into a lifted cover inequality, if it has a cover.
 pub(super) fn lift(knapsack: &mut Knapsack) -> Option<()> {
@@ -42,7 +43,7 @@ pub(super) fn choose(knapsack: &mut Knapsack) -> Option<f64> {
         return None;
     }
     order.sort_by(|a, b| (a.1 / a.2).total_cmp(&(b.1 / b.2)).then(b.2.total_cmp(&a.2)));
-    let least = (LEAST_EXCESS * size).max(10.0 * FEASIBILITY);
+    let least = (LEAST_EXCESS_SHARE * size).max(LEAST_EXCESS);
     let mut excess = -knapsack.capacity;
     let last = order.iter().position(|item| {
         excess += item.2;

@@ -4,14 +4,23 @@ use breakline_model::FEASIBILITY;
 
 use super::implications::Implications;
 use super::knapsack::Knapsack;
-use super::round::Round;
-use super::selection::Candidate;
+use super::round::{Round, is_fractional};
+use super::selection::{self, Candidate};
 use super::sum::Sum;
 use super::{cover, flow, mir};
 use crate::presolve::interval::Direction;
 
 /// Multipliers below this share of the largest are rounding errors of the LP.
 const LEAST_MULTIPLIER: f64 = 1e-11;
+
+/// A sum this many times longer than the longest cut is not worth rounding.
+const LONGEST_SUM: usize = 2;
+
+/// Handling a term costs about as much as adding this many to a sum.
+const ADDITIONS_PER_TERM: usize = 8;
+
+/// Turns a knapsack into a stronger inequality, if it can.
+type Method = fn(&mut Knapsack) -> Option<()>;
 
 pub(super) struct Generator<'a> {
     pub round: &'a Round<'a>,
@@ -21,6 +30,8 @@ pub(super) struct Generator<'a> {
     loaded: Knapsack,
     working: Knapsack,
     candidates: Vec<Candidate>,
+    /// Terms handled so far.
+    pub work: usize,
 }
 
 impl<'a> Generator<'a> {
@@ -32,6 +43,7 @@ impl<'a> Generator<'a> {
             loaded: Knapsack::default(),
             working: Knapsack::default(),
             candidates: Vec::new(),
+            work: 0,
         }
     }
 
@@ -68,42 +80,54 @@ impl<'a> Generator<'a> {
         }
     }
 
-    /// Cuts on the rows with these weights.
-    pub fn try_combination(&mut self, weights: &[(usize, f64)]) {
+    /// Rounds weighted sums of rows, in order, until `effort` terms have been handled.
+    pub fn try_combinations(&mut self, combinations: &[Vec<(usize, f64)>], effort: usize) {
+        let limit = self.work + effort;
+        for weights in combinations {
+            if self.work > limit {
+                break;
+            }
+            self.try_combination(weights);
+        }
+    }
+
+    fn try_combination(&mut self, weights: &[(usize, f64)]) {
         let least = LEAST_MULTIPLIER * weights.iter().map(|pair| pair.1.abs()).fold(0.0, f64::max);
         self.equation.clear();
         for &(row, weight) in weights.iter().filter(|pair| pair.1.abs() > least) {
-            self.equation.add_row(self.round, row, weight);
+            self.add_row(row, weight);
         }
-        let [down, up] = Direction::BOTH.map(|side| self.best_cut(side, false));
+        if self.equation.terms().count() > LONGEST_SUM * selection::longest_cut(self.round) {
+            return;
+        }
+        let [down, up] = Direction::BOTH.map(|side| self.best_cut(side, &[mir::round]));
         self.candidates.extend(Candidate::better(down, up));
     }
 
-    /// Cuts on one side of the equation, and says whether that gave a cut.
-    pub fn try_side(&mut self, side: Direction) -> bool {
-        let cut = self.best_cut(side, true);
-        cut.map(|cut| self.candidates.push(cut)).is_some()
+    pub fn add_row(&mut self, row: usize, weight: f64) {
+        self.equation.add_row(self.round, row, weight);
+        self.work += self.round.rows[row].terms.len() / ADDITIONS_PER_TERM;
     }
 
-    fn best_cut(&mut self, side: Direction, with_flows: bool) -> Option<Candidate> {
-        let mut best = None;
-        if self.loaded.load(self.round, &self.equation, side, &mut self.scratch).is_some()
-            && self.loaded.integers.iter().any(|term| term.value > FEASIBILITY)
-        {
-            for method in [cover::lift, mir::round] {
-                self.working.copy_from(&self.loaded);
-                best = Candidate::better(
-                    best,
-                    method(&mut self.working).and_then(|()| self.candidate()),
-                );
-            }
+    /// Cuts on one side of the equation in every way, and says whether that gave a cut.
+    pub fn try_side(&mut self, side: Direction) -> bool {
+        let best = self.best_cut(side, &[cover::lift, mir::round]);
+        let flow =
+            flow::lift(self.round, &self.equation, side, &mut self.working, &mut self.scratch);
+        let best = Candidate::better(best, flow.and_then(|()| self.candidate()));
+        best.map(|cut| self.candidates.push(cut)).is_some()
+    }
+
+    fn best_cut(&mut self, side: Direction, methods: &[Method]) -> Option<Candidate> {
+        self.work += self.equation.len();
+        self.loaded.load(self.round, &self.equation, side, &mut self.scratch)?;
+        if !self.loaded.integers.iter().any(|term| is_fractional(term.value)) {
+            return None;
         }
-        if with_flows {
-            let lifted =
-                flow::lift(self.round, &self.equation, side, &mut self.working, &mut self.scratch);
-            best = Candidate::better(best, lifted.and_then(|()| self.candidate()));
-        }
-        best
+        methods.iter().fold(None, |best, method| {
+            self.working.copy_from(&self.loaded);
+            Candidate::better(best, method(&mut self.working).and_then(|()| self.candidate()))
+        })
     }
 
     fn candidate(&mut self) -> Option<Candidate> {
@@ -111,6 +135,7 @@ impl<'a> Generator<'a> {
             return None;
         }
         self.working.write(self.round, &mut self.scratch);
+        self.work += self.scratch.len();
         Candidate::new(self.round, &self.scratch)
     }
 }

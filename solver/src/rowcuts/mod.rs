@@ -20,6 +20,8 @@ mod sum;
 mod tests;
 mod zero_half;
 
+use breakline_model::FEASIBILITY;
+
 use crate::presolve::interval::{Direction, Interval};
 use crate::presolve::propagator::{Conflict, Propagator};
 use crate::presolve::tolerance::{ROUNDING, is_whole};
@@ -27,6 +29,13 @@ use generator::Generator;
 use implications::Implications;
 use paths::Paths;
 use round::Round;
+
+/// The unit of one round's effort is this many terms plus the model's nonzeros.
+const BASE_EFFORT: usize = 3_000;
+
+/// Units of effort per round for paths, and for the caller's multipliers.
+const PATH_EFFORT: usize = 4;
+const TABLEAU_EFFORT: usize = 2;
 
 /// The constraint `lower <= terms <= upper`, where no column appears twice.
 #[derive(Clone, Copy, Debug)]
@@ -104,11 +113,10 @@ impl Separator {
         let mut generator = Generator::new(&round);
         generator.offer_violated_bounds(&self.implications);
         cliques::separate(&self.implications, &mut generator);
-        self.paths.separate(&mut generator);
-        for weights in multipliers {
-            generator.try_combination(weights);
-        }
-        zero_half::separate(&mut generator);
+        let effort = BASE_EFFORT + self.propagator.nonzeros();
+        self.paths.separate(&mut generator, PATH_EFFORT * effort);
+        generator.try_combinations(multipliers, TABLEAU_EFFORT * effort);
+        generator.try_combinations(&zero_half::combinations(&round), effort);
         selection::select(generator.into_candidates(), point.len())
     }
 
@@ -128,7 +136,7 @@ impl Separator {
 
 fn bounds(lower: f64, upper: f64, integer: bool) -> Interval {
     let stated = Interval::stated(lower, upper);
-    if integer { stated.whole(breakline_model::FEASIBILITY) } else { stated }
+    if integer { stated.whole(FEASIBILITY) } else { stated }
 }
 
 /// Adds each continuous column that an equation writes as a whole combination of integers.

@@ -23,6 +23,8 @@ pub(super) struct Paths {
     /// Per row, the tries in succession that gave no cut.
     failures: Vec<u32>,
     rounds: usize,
+    /// Where the last round ran out of effort.
+    next_start: usize,
 }
 
 /// Per continuous column off its bounds, the tight rows that hold it, with its coefficient.
@@ -30,14 +32,18 @@ type Links = Vec<Vec<(usize, f64)>>;
 
 impl Paths {
     pub fn new(rows: usize) -> Paths {
-        Paths { failures: vec![0; rows], rounds: 0 }
+        Paths { failures: vec![0; rows], rounds: 0, next_start: 0 }
     }
 
-    pub fn separate(&mut self, generator: &mut Generator<'_>) {
-        let round = generator.round;
+    pub fn separate(&mut self, generator: &mut Generator<'_>, effort: usize) {
+        let (round, limit) = (generator.round, generator.work + effort);
         let links = self.links(round);
         self.rounds += 1;
-        for row in 0..self.failures.len() {
+        for row in (self.next_start..self.failures.len()).chain(0..self.next_start) {
+            if generator.work > limit {
+                self.next_start = row;
+                break;
+            }
             let period = 1 + self.failures[row] as usize / 2;
             if is_promising(round, row) && (self.rounds + row).is_multiple_of(period) {
                 let found = self.follow(row, &links, generator);
@@ -63,7 +69,7 @@ impl Paths {
     fn follow(&self, start: usize, links: &Links, generator: &mut Generator<'_>) -> bool {
         let round = generator.round;
         generator.equation.clear();
-        generator.equation.add_row(round, start, 1.0);
+        generator.add_row(start, 1.0);
         let [below, above] = round.slack(start).distances;
         let sides: &[Direction] = match round.slack(start).bounds.is_point() {
             true => &Direction::BOTH,
@@ -76,7 +82,7 @@ impl Paths {
                 return true;
             }
             let Some((row, weight)) = self.next_row(links, generator) else { break };
-            generator.equation.add_row(round, row, weight);
+            generator.add_row(row, weight);
         }
         false
     }

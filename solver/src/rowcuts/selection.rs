@@ -1,5 +1,7 @@
 //! Makes inequalities safe for the LP, and picks those that are worth adding.
 
+use breakline_model::FEASIBILITY;
+
 use super::Cut;
 use super::round::Round;
 use super::sum::Sum;
@@ -9,6 +11,9 @@ use crate::presolve::tolerance::{NEGLIGIBLE, ROUNDING};
 
 /// A coefficient below this share of the largest is relaxed away.
 const LEAST_COEFFICIENT: f64 = 1e-6;
+
+/// Tightening takes no coefficient below this share of the largest.
+const LEAST_TIGHTENED: f64 = 1e-4;
 
 /// A side above this multiple of the largest coefficient leaves the violation too few digits.
 const LARGEST_SIDE: f64 = 1e9;
@@ -23,20 +28,28 @@ const COLUMNS_PER_TERM: usize = 8;
 /// In the score, the weight of a column that is at the bound where it eases the cut most.
 const RESTING_SHARE: f64 = 0.2;
 
+/// A cut of this length scores half its efficacy, since it slows every later pivot.
+const HALVING_LENGTH: f64 = 30.0;
+
 /// The cosine above which a cut is too like a better one.
 const MOST_PARALLEL: f64 = 0.9;
 
 /// The most cuts per round.
 const MOST_CUTS: usize = 300;
 
-/// The nonzeros of one round's cuts: a base, and a multiple of the columns.
-const BASE_NONZEROS: usize = 2_000;
-const NONZEROS_PER_COLUMN: usize = 2;
+/// One round's cuts have at most this many nonzeros, plus one per column.
+const BASE_NONZEROS: usize = 800;
+
+pub(super) fn longest_cut(round: &Round<'_>) -> usize {
+    BASE_LENGTH + round.columns / COLUMNS_PER_TERM
+}
 
 /// A clean cut that the point violates.
 pub(super) struct Candidate {
     cut: Cut,
     norm: f64,
+    /// The distance to the point, among the columns that can move to ease the cut.
+    depth: f64,
     score: f64,
 }
 
@@ -48,7 +61,7 @@ impl Candidate {
         };
         cut.terms.extend(inequality.terms());
         cut.drop_tiny_terms(round)?;
-        if cut.terms.len() > BASE_LENGTH + round.columns / COLUMNS_PER_TERM {
+        if cut.terms.len() > longest_cut(round) {
             return None;
         }
         cut.tighten_coefficients(round);
@@ -66,13 +79,19 @@ impl Candidate {
             }
         }
         let norm = square.sqrt();
-        let score = violation / (binding + RESTING_SHARE * (square - binding)).sqrt();
-        (violation > LEAST_EFFICACY * norm).then_some(Candidate { cut, norm, score })
+        let efficacy = violation / (binding + RESTING_SHARE * (square - binding)).sqrt();
+        let score = efficacy / (1.0 + cut.terms.len() as f64 / HALVING_LENGTH);
+        let depth = violation / binding.sqrt();
+        (violation > LEAST_EFFICACY * norm).then_some(Candidate { cut, norm, depth, score })
     }
 
-    /// The first, unless the second scores higher.
+    /// The deeper of two cuts from one sum. Of equally deep ones, the longer is lifted further.
     pub fn better(a: Option<Candidate>, b: Option<Candidate>) -> Option<Candidate> {
-        a.into_iter().chain(b).reduce(|a, b| if b.score > a.score { b } else { a })
+        a.into_iter().chain(b).reduce(|a, b| {
+            let margin =
+                if b.cut.terms.len() > a.cut.terms.len() { -FEASIBILITY } else { FEASIBILITY };
+            if b.depth > a.depth * (1.0 + margin) { b } else { a }
+        })
     }
 }
 
@@ -107,7 +126,7 @@ impl Cut {
             excess += term.1 * worst(term);
             size += (term.1 * worst(term)).abs() + excess.abs();
         }
-        let (noise, least) = (ROUNDING * size, NEGLIGIBLE.sqrt() * self.largest());
+        let (noise, least) = (ROUNDING * size, LEAST_TIGHTENED * self.largest());
         let excess = excess.max(least) + noise;
         for term in self.terms.iter_mut().filter(|term| round.variables[term.0].integer) {
             if term.1.abs() > excess + least {
@@ -123,7 +142,7 @@ impl Cut {
             && let Some(step) = common_step(self.terms.iter().map(|term| term.1))
         {
             let steps = self.upper / step;
-            let whole = (steps + LEAST_COEFFICIENT + NEGLIGIBLE * steps.abs()).floor();
+            let whole = (steps + FEASIBILITY + NEGLIGIBLE * steps.abs()).floor();
             self.upper = self.upper.min(step * whole);
         }
     }
@@ -146,7 +165,7 @@ pub(super) fn select(mut candidates: Vec<Candidate>, columns: usize) -> Vec<Cut>
     let mut holders: Vec<Vec<(usize, f64)>> =
         vec![Vec::new(); if candidates.is_empty() { 0 } else { columns }];
     let mut products = Vec::new();
-    let mut budget = BASE_NONZEROS + NONZEROS_PER_COLUMN * columns;
+    let mut budget = BASE_NONZEROS + columns;
     for Candidate { mut cut, norm, .. } in candidates {
         if cut.terms.len() > budget || cuts.len() == MOST_CUTS {
             continue;

@@ -33,6 +33,7 @@ impl Sum {
         (self.upper, self.upper_size) = (0.0, 0.0);
     }
 
+    #[inline]
     pub fn add(&mut self, variable: usize, amount: f64) {
         if self.sizes[variable] == 0.0 && amount != 0.0 {
             self.support.push(variable);

@@ -79,6 +79,65 @@ fn victim(model: &Model, cut: &Cut) -> Option<Vec<f64>> {
     (activity(cut, &point) > cut.upper + 1e-8 + 1e-12 * size).then_some(point)
 }
 
+/// The cuts at a point of a model whose first `binaries` columns are binary and the rest
+/// nonnegative, each scaled so that its first coefficient is one in size.
+fn cuts_at(point: &[f64], binaries: usize, rows: &[Row<'_>]) -> Vec<Cut> {
+    let integer: Vec<bool> = (0..point.len()).map(|column| column < binaries).collect();
+    let upper: Vec<f64> = integer.iter().map(|&binary| if binary { 1.0 } else { INF }).collect();
+    let lower = vec![0.0; point.len()];
+    let cuts =
+        Separator::new(&lower, &upper, &integer, rows).separate(point, &lower, &upper, rows, &[]);
+    let rescaled = |cut: Cut| {
+        let tidy = |value: f64| (value / cut.terms[0].1.abs() * 1e6).round() / 1e6;
+        Cut {
+            terms: cut.terms.iter().map(|term| (term.0, tidy(term.1))).collect(),
+            upper: tidy(cut.upper),
+        }
+    };
+    cuts.into_iter().map(rescaled).collect()
+}
+
+fn at_most(terms: &[(usize, f64)], upper: f64) -> Row<'_> {
+    Row { terms, lower: -INF, upper }
+}
+
+fn assert_found(cuts: &[Cut], terms: &[(usize, f64)], upper: f64) {
+    assert!(cuts.contains(&Cut { terms: terms.to_vec(), upper }), "only {cuts:?}");
+}
+
+#[test]
+fn a_cover_is_lifted() {
+    let row = at_most(&[(0, 5.0), (1, 5.0), (2, 5.0), (3, 11.0)], 12.0);
+    let cuts = cuts_at(&[1.0, 1.0, 0.4, 0.0], 4, &[row]);
+    assert_found(&cuts, &[(0, 1.0), (1, 1.0), (2, 1.0), (3, 2.0)], 2.0);
+}
+
+#[test]
+fn pairwise_conflicts_give_a_clique_that_takes_in_a_column_at_zero() {
+    let pairs: Vec<_> = (0..5).flat_map(|a| (0..a).map(move |b| [(a, 1.0), (b, 1.0)])).collect();
+    let rows: Vec<_> = pairs.iter().map(|pair| at_most(pair, 1.0)).collect();
+    let cuts = cuts_at(&[0.4, 0.4, 0.4, 0.4, 0.0], 5, &rows);
+    assert_found(&cuts, &[0, 1, 2, 3, 4].map(|column| (column, 1.0)), 1.0);
+}
+
+#[test]
+fn an_odd_cycle_gives_a_zero_half_cut() {
+    let edges = [0, 1, 2, 3, 4].map(|k| [(k, 1.0), ((k + 1) % 5, 1.0)]);
+    let rows = edges.each_ref().map(|edge| at_most(edge, 1.0));
+    assert_found(&cuts_at(&[0.5; 5], 5, &rows), &[0, 1, 2, 3, 4].map(|column| (column, 1.0)), 2.0);
+}
+
+#[test]
+fn switched_flows_give_a_flow_cover() {
+    let rows = [
+        at_most(&[(2, 1.0), (3, 1.0)], 9.0),
+        at_most(&[(2, 1.0), (0, -6.0)], 0.0),
+        at_most(&[(3, 1.0), (1, -5.0)], 0.0),
+    ];
+    let cuts = cuts_at(&[1.0, 0.6, 6.0, 3.0], 2, &rows);
+    assert_found(&cuts, &[(0, -1.0), (1, -0.75), (2, 0.25), (3, 0.25)], 0.5);
+}
+
 #[test]
 fn no_cut_removes_a_solution() {
     let (mut count, mut failures) = (0, Vec::new());

@@ -5,15 +5,11 @@
 
 use breakline_model::FEASIBILITY;
 
-use super::generator::Generator;
 use super::round::Round;
 
 /// The most rows and columns in the system; elimination takes cubic time.
 const MOST_ROWS: usize = 600;
 const MOST_COLUMNS: usize = 600;
-
-/// The most sums tried, the shortest first.
-const MOST_SUMS: usize = 30;
 
 /// A sum of rows modulo two: bits for the rows in it, then for its odd columns.
 #[derive(Clone)]
@@ -42,8 +38,8 @@ impl Parity {
     }
 }
 
-pub(super) fn separate(generator: &mut Generator<'_>) {
-    let round = generator.round;
+/// Weights of rows whose sums round to violated cuts, the shortest first.
+pub(super) fn combinations(round: &Round<'_>) -> Vec<Vec<(usize, f64)>> {
     let usable = |&row: &usize| {
         round.slack(row).integer
             && round.slack(row).freedom() <= FEASIBILITY
@@ -51,7 +47,7 @@ pub(super) fn separate(generator: &mut Generator<'_>) {
     };
     let mut rows: Vec<usize> = (0..round.rows.len()).filter(usable).collect();
     if rows.len() < 2 {
-        return;
+        return Vec::new();
     }
     rows.sort_by_key(|&row| round.rows[row].terms.len());
     rows.truncate(MOST_ROWS);
@@ -63,17 +59,19 @@ pub(super) fn separate(generator: &mut Generator<'_>) {
         })
         .collect();
     sums.sort_by_key(Vec::len);
-    sums.iter().take(MOST_SUMS).for_each(|weights| generator.try_combination(weights));
+    sums
 }
 
 /// Sums of these rows that have no odd column off its bounds, and an odd side.
 fn even_sums(round: &Round<'_>, rows: &[usize]) -> Vec<Parity> {
     let mut bit_of = vec![usize::MAX; round.columns];
-    let loose = (0..round.columns).filter(|&column| {
-        round.variables[column].integer && round.variables[column].freedom() > FEASIBILITY
-    });
-    let width =
-        rows.len() + loose.enumerate().map(|(k, column)| bit_of[column] = rows.len() + k).count();
+    let mut width = rows.len();
+    for (bit, variable) in bit_of.iter_mut().zip(&round.variables) {
+        if variable.integer && variable.freedom() > FEASIBILITY {
+            *bit = width;
+            width += 1;
+        }
+    }
     if width > rows.len() + MOST_COLUMNS {
         return Vec::new();
     }

@@ -1,5 +1,6 @@
 //! Presolve against exact enumeration.
 
+mod cases;
 pub(crate) mod exact;
 pub(crate) mod random;
 mod simplex;
