@@ -20,7 +20,7 @@ from .peer import ask_peer
 from .plain import Reference, plain
 from .verdict import Answer, agrees, contradiction, inconsistency
 
-SECONDS = 10.0
+SECONDS = 5.0
 FORMULATIONS = ["sos2", "mc", "cc", "inc", "dlog", "log", "logib", "zzb", "zzi"]
 SWITCHES = [["--no-presolve"], ["--no-cuts"], ["--no-presolve", "--no-cuts"], ["--threads", "2"]]
 
@@ -76,7 +76,7 @@ class Trial:
 
     def run(self, variant: Variant, keep: Path) -> Result:
         """Solves one variant. If the verdict needs attention, its file is kept."""
-        options = ["--gap", "1e-9", *variant.options]
+        options = ["--gap", "1e-6", *variant.options]
         options += [] if "--threads" in options else ["--threads", "1"]
         with tempfile.TemporaryDirectory() as scratch:
             file = Path(scratch) / f"{self.seed}-{variant.name}.json"

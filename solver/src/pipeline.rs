@@ -4,7 +4,10 @@
 //! model. A model that needs neither detection nor formulation is searched in place, without a copy.
 
 mod relay;
+mod repair;
 mod route;
+#[cfg(test)]
+mod tests;
 mod validate;
 
 use std::borrow::Cow;
@@ -48,12 +51,7 @@ pub fn solve(
     let may_detect =
         settings.detect && !settings.relax && settings.formulation == Formulation::Native;
     let detected = may_detect.then(|| detect(model)).flatten();
-    let mut run = Run { model, clock, relay: Relay::new(observer) };
-    let mut attempt = run.attempt(detected.as_ref(), settings)?;
-    if attempt.rejected && detected.is_some() && !run.relay.has_stopped() {
-        attempt = run.retry_as_written(&attempt.outcome, settings)?;
-    }
-    Ok(Outcome { seconds: clock.elapsed().as_secs_f64(), ..attempt.outcome })
+    Run { model, clock, relay: Relay::new(observer) }.solve(detected.as_ref(), settings)
 }
 
 struct Run<'a> {
@@ -69,6 +67,18 @@ struct Attempt {
 }
 
 impl Run<'_> {
+    fn solve(
+        mut self,
+        detected: Option<&Detected>,
+        settings: &Settings,
+    ) -> Result<Outcome, SolveError> {
+        let mut attempt = self.attempt(detected, settings)?;
+        if attempt.rejected && detected.is_some() && !self.relay.has_stopped() {
+            attempt = self.retry_as_written(&attempt.outcome, settings)?;
+        }
+        Ok(Outcome { seconds: self.clock.elapsed().as_secs_f64(), ..attempt.outcome })
+    }
+
     fn attempt(
         &mut self,
         detected: Option<&Detected>,
@@ -90,22 +100,38 @@ impl Run<'_> {
         }
         let mut outcome = solve_model(searched, &settings, self.clock, &mut self.relay.on(&route));
         outcome.functions = searched.functions.len();
-        Ok(self.conclude(&route, outcome))
+        Ok(self.conclude(&route, outcome, &settings))
     }
 
     /// Turns the search's outcome into the user's.
-    fn conclude(&mut self, route: &Route<'_>, mut outcome: Outcome) -> Attempt {
+    fn conclude(
+        &mut self,
+        route: &Route<'_>,
+        mut outcome: Outcome,
+        settings: &Settings,
+    ) -> Attempt {
         if let Some(duals) = &mut outcome.duals {
             duals.rows.truncate(self.model.rows.len());
             duals.reduced_costs.truncate(self.model.variables.len());
         }
-        match outcome.values.take().map(|values| route.back(&values)).transpose() {
+        let back = |outcome: &Outcome| outcome.values.as_deref().map(|v| route.back(v)).transpose();
+        let mut values = back(&outcome);
+        if values.is_err()
+            && route.is_formulated()
+            && !settings.relax
+            && let Some(mended) =
+                repair::repaired(route.functional(), &outcome, settings, self.clock)
+        {
+            (values, outcome) = (back(&mended), mended);
+        }
+        match values {
             Ok(values) => Attempt { outcome: Outcome { values, ..outcome }, rejected: false },
             Err(violation) => {
                 let note = format!("the solution found fails the final check: {violation}");
                 self.relay.send(&Event::Note(&note));
                 let status = Status::NumericalTrouble;
-                let outcome = Outcome { status, objective: None, duals: None, ..outcome };
+                let outcome =
+                    Outcome { status, values: None, objective: None, duals: None, ..outcome };
                 Attempt { outcome, rejected: true }
             }
         }

@@ -43,6 +43,11 @@ impl<'a> Route<'a> {
         self.formulated.as_ref().map_or(self.functional(), |formulated| &formulated.model)
     }
 
+    /// Whether any function has become rows.
+    pub(super) fn is_formulated(&self) -> bool {
+        self.formulated.is_some()
+    }
+
     /// Whether the search works on the user's own model.
     pub(super) fn is_direct(&self) -> bool {
         self.detected.is_none() && self.formulated.is_none()
