@@ -64,13 +64,41 @@ fn instruction_set() -> InstructionSet {
     *CHOSEN
 }
 
+/// Keeps the compiler from vectorising across groups, which it would do with gathers and scatters.
+#[inline(always)]
+fn one_group_at_a_time() {
+    std::hint::black_box(());
+}
+
+/// Runs `$body` on stretches of `$length`, each `$width` wide from `$start`: wide ones while they
+/// fit, so that their sums stay in registers, and then single groups.
+macro_rules! in_stretches {
+    ($length:expr, [$($groups:literal),*], |$start:ident, $width:ident| $body:block) => {
+        let mut $start = 0;
+        $({
+            const $width: usize = $groups * LANES;
+            while $start + $width <= $length {
+                $body
+                $start += $width;
+            }
+        })*
+    };
+}
+
 #[inline(always)]
 fn add_multiple_inline(target: &mut [f64], factor: f64, source: &[f64]) {
     for (target, source) in
         target.as_chunks_mut::<LANES>().0.iter_mut().zip(source.as_chunks::<LANES>().0)
     {
         *target = std::array::from_fn(|lane| target[lane] + factor * source[lane]);
+        one_group_at_a_time();
     }
+}
+
+/// A bit per lane. The product gathers the low bit of each byte into the top one.
+#[inline(always)]
+fn bits(flags: [bool; LANES]) -> u8 {
+    (u64::from_le_bytes(flags.map(u8::from)).wrapping_mul(0x0102_0408_1020_4080) >> 56) as u8
 }
 
 #[inline(always)]
@@ -95,10 +123,14 @@ vectorised! {
     /// `target = sum of factors[k] * (line k of matrix)` over the listed `k`.
     pub fn combine_lines(target: &mut [f64], matrix: &[f64], listed: &[u32], factors: &[f64]) {
         let stride = target.len();
-        target.fill(0.0);
-        for &line in listed {
-            add_multiple_inline(target, factors[line as usize], &matrix[line as usize * stride..][..stride]);
-        }
+        in_stretches!(stride, [4, 3, 2, 1], |start, WIDTH| {
+            let mut sums = [0.0; WIDTH];
+            for &line in listed {
+                let (factor, source) = (factors[line as usize], &matrix[line as usize * stride + start..][..WIDTH]);
+                sums = std::array::from_fn(|lane| sums[lane] + factor * source[lane]);
+            }
+            target[start..][..WIDTH].copy_from_slice(&sums);
+        });
     }
 }
 
@@ -109,6 +141,25 @@ vectorised! {
         for &line in listed {
             add_multiple_inline(&mut matrix[line as usize * stride..][..stride], -factors[line as usize], direction);
         }
+    }
+}
+
+vectorised! {
+    /// [`combine_lines`] and then [`subtract_outer_product`], in one pass over the matrix.
+    pub fn combine_and_subtract(target: &mut [f64], matrix: &mut [f64], direction: &[f64], listed: &[u32], factors: &[f64]) {
+        let stride = target.len();
+        in_stretches!(stride, [8, 4, 3, 2, 1], |start, WIDTH| {
+            let mut sums = [0.0; WIDTH];
+            let direction: [f64; WIDTH] = std::array::from_fn(|lane| direction[start..][..WIDTH][lane]);
+            for &line in listed {
+                let (factor, source) = (factors[line as usize], &mut matrix[line as usize * stride + start..][..WIDTH]);
+                for lane in 0..WIDTH {
+                    sums[lane] += factor * source[lane];
+                    source[lane] -= factor * direction[lane];
+                }
+            }
+            target[start..][..WIDTH].copy_from_slice(&sums);
+        });
     }
 }
 
@@ -126,14 +177,17 @@ vectorised! {
 vectorised! {
     /// Zeroes the entries no larger than `noise`, lists the others, and returns their number.
     pub fn list_nonzeros(values: &mut [f64], noise: f64, listed: &mut [u32]) -> usize {
-        for value in values.iter_mut() {
-            *value = if value.abs() > noise { *value } else { 0.0 };
-        }
         let mut count = 0;
-        for (group, values) in values.chunks(64).enumerate() {
-            let mut mask = values.iter().enumerate().fold(0u64, |mask, (bit, &value)| mask | u64::from(value != 0.0) << bit);
+        for (index, stretch) in values.chunks_mut(64).enumerate() {
+            let mut mask = 0u64;
+            for (group, values) in stretch.as_chunks_mut::<LANES>().0.iter_mut().enumerate() {
+                let is_kept = values.map(|value| value.abs() > noise);
+                *values = std::array::from_fn(|lane| if is_kept[lane] { values[lane] } else { 0.0 });
+                mask |= u64::from(bits(is_kept)) << (group * LANES);
+                one_group_at_a_time();
+            }
             while mask != 0 {
-                listed[count] = group as u32 * 64 + mask.trailing_zeros();
+                listed[count] = index as u32 * 64 + mask.trailing_zeros();
                 count += 1;
                 mask &= mask - 1;
             }
@@ -152,26 +206,18 @@ pub struct Term {
 vectorised! {
     /// `target` becomes the sum of the terms of both tables.
     pub fn combine_terms(target: &mut [f64], doubles: &[f64], double_terms: &[Term], singles: &[f32], single_terms: &[Term]) {
-        let mut done = 0;
-        macro_rules! groups_of {
-            ($width:expr) => {
-                while done + $width <= target.len() {
-                    let mut sums = [0.0; $width];
-                    for term in double_terms {
-                        let source = &doubles[term.offset + done..][..$width];
-                        sums = std::array::from_fn(|lane| sums[lane] + term.factor * source[lane]);
-                    }
-                    for term in single_terms {
-                        let source = &singles[term.offset + done..][..$width];
-                        sums = std::array::from_fn(|lane| sums[lane] + term.factor * f64::from(source[lane]));
-                    }
-                    target[done..][..$width].copy_from_slice(&sums);
-                    done += $width;
-                }
-            };
-        }
-        groups_of!(2 * LANES);
-        groups_of!(LANES);
+        in_stretches!(target.len(), [4, 2, 1], |start, WIDTH| {
+            let mut sums = [0.0; WIDTH];
+            for term in double_terms {
+                let source = &doubles[term.offset + start..][..WIDTH];
+                sums = std::array::from_fn(|lane| sums[lane] + term.factor * source[lane]);
+            }
+            for term in single_terms {
+                let source = &singles[term.offset + start..][..WIDTH];
+                sums = std::array::from_fn(|lane| sums[lane] + term.factor * f64::from(source[lane]));
+            }
+            target[start..][..WIDTH].copy_from_slice(&sums);
+        });
     }
 }
 
@@ -197,7 +243,7 @@ vectorised! {
     pub fn find_urgency(rates: &[f64], costs: &[f64], rate_base: f64, cost_base: f64, slack: f64, sought: f64) -> usize {
         for (group, (rates, costs)) in rates.as_chunks::<LANES>().0.iter().zip(costs.as_chunks::<LANES>().0).enumerate() {
             let found: [f64; LANES] = std::array::from_fn(|lane| urgency(rates[lane], costs[lane], rate_base, cost_base, slack));
-            let mask = (0..LANES).fold(0u8, |mask, lane| mask | u8::from(found[lane] == sought) << lane);
+            let mask = bits(found.map(|urgency| urgency == sought));
             if mask != 0 {
                 return group * LANES + mask.trailing_zeros() as usize;
             }

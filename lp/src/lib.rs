@@ -5,6 +5,7 @@
 //! basis. Build a [`Program`], hand it to [`Simplex::new`], then alternate [`Simplex::solve`] with
 //! changes to bounds, regions, costs and rows; every solve starts from the last basis.
 
+mod aligned;
 mod bitset;
 mod block;
 pub mod factor;

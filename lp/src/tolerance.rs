@@ -2,6 +2,8 @@
 
 /// A computed entry below this is rounding noise.
 pub const ZERO: f64 = 1e-14;
+/// A block this close to one of its points is reported as standing on it.
+pub const WEIGHT_NOISE: f64 = 1e-11;
 /// The most by which a basic variable may pass a bound.
 pub const PRIMAL: f64 = 1e-7;
 /// The same in the caller's units; it is the tighter limit where scaling shrank a row or column.

@@ -1,5 +1,6 @@
 //! A dense array that knows where its nonzeros are.
 
+use crate::aligned::Aligned;
 use crate::kernels::padded;
 use crate::tolerance::ZERO;
 
@@ -9,7 +10,7 @@ const CANCELLED: f64 = 1e-100;
 /// A vector stored in full with a list of its nonzeros. Unlisted entries are exactly zero.
 #[derive(Clone, Debug, Default)]
 pub struct SparseVector {
-    pub(crate) values: Vec<f64>,
+    pub(crate) values: Aligned,
     /// One longer than `values`, so that a loop can write first and count afterwards.
     pub(crate) listed: Vec<u32>,
     pub(crate) count: usize,
@@ -19,7 +20,7 @@ impl SparseVector {
     /// The zero vector of this size.
     pub fn new(size: usize) -> SparseVector {
         SparseVector {
-            values: vec![0.0; padded(size)],
+            values: Aligned::zeros(size),
             listed: vec![0; padded(size) + 1],
             count: 0,
         }

@@ -2,6 +2,7 @@
 
 use std::sync::OnceLock;
 
+use crate::aligned::Aligned;
 use crate::kernels::padded;
 
 /// A box of a block's lattice, by index along each axis, with both ends included.
@@ -25,7 +26,7 @@ impl Region {
 pub struct Points {
     columns: Vec<usize>,
     /// One padded stretch per coordinate.
-    pub(crate) table: Vec<f64>,
+    pub(crate) table: Aligned,
     count: usize,
     width: usize,
     ranges: Vec<(f64, f64)>,
@@ -48,10 +49,9 @@ impl Points {
                 && count.is_multiple_of(width)
                 && coordinates.iter().all(|c| c.1.len() == count)
         );
-        let mut table = Vec::with_capacity(padded(count) * coordinates.len());
-        for (_, values) in coordinates {
-            table.extend_from_slice(values);
-            table.resize(padded(table.len()), 0.0);
+        let mut table = Aligned::zeros(padded(count) * coordinates.len());
+        for (stretch, (_, values)) in table.chunks_exact_mut(padded(count)).zip(coordinates) {
+            stretch[..count].copy_from_slice(values);
         }
         let range = |values: &[f64]| {
             let widen = |(least, most), &value| {

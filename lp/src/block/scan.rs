@@ -2,6 +2,7 @@
 //! column's; slots that hold no point of the region cost infinity.
 
 use super::{Block, Mode, Move, Prices};
+use crate::aligned::Aligned;
 use crate::kernels::{self, LANES, Term, padded};
 
 #[derive(Clone, Debug, Default)]
@@ -9,10 +10,10 @@ pub struct Scan {
     /// In full mode, the point in slot zero.
     pub offset: usize,
     /// In sifted mode, the candidates' coordinates, one padded stretch each.
-    table: Vec<f64>,
-    penalties: Vec<f64>,
-    pub costs: Vec<f64>,
-    rates: Vec<f64>,
+    table: Aligned,
+    penalties: Aligned,
+    pub costs: Aligned,
+    rates: Aligned,
 }
 
 /// Room for the nonzero multipliers of one block.
@@ -20,28 +21,39 @@ pub struct Scan {
 pub struct Terms {
     coordinates: Vec<Term>,
     rows: Vec<Term>,
-    spare: Vec<f64>,
+    spare: Aligned,
     pub work: u64,
+}
+
+/// Lists the nonzero factors, each with its stretch of a table, and returns their number.
+#[inline(always)]
+fn gather(found: &mut Vec<Term>, factors: impl ExactSizeIterator<Item = f64>, offset: usize, stride: usize) -> usize {
+    if found.len() < factors.len() {
+        found.resize(factors.len(), Term::default());
+    }
+    factors.enumerate().fold(0, |count, (k, factor)| {
+        found[count] = Term { offset: k * stride + offset, factor };
+        count + usize::from(factor != 0.0)
+    })
 }
 
 impl Block {
     pub(super) fn lay_out(&mut self) {
         let (scan, points) = (&mut self.scan, &self.points);
-        scan.penalties.clear();
         if self.mode == Mode::Sifted {
+            let stride = padded(self.candidates.len());
             scan.offset = 0;
-            scan.table.clear();
-            for which in 0..points.columns().len() {
+            scan.table.reset(stride * points.columns().len(), 0.0);
+            for (which, stretch) in scan.table.chunks_exact_mut(stride).enumerate() {
                 let coordinate = points.coordinate(which);
-                scan.table.extend(self.candidates.iter().map(|&point| coordinate[point as usize]));
-                scan.table.resize(padded(scan.table.len()), 0.0);
+                stretch.iter_mut().zip(&self.candidates).for_each(|(value, &point)| *value = coordinate[point as usize]);
             }
-            scan.penalties.resize(self.candidates.len(), 0.0);
-            scan.penalties.resize(padded(self.candidates.len()), f64::INFINITY);
+            scan.penalties.reset(stride, 0.0);
+            scan.penalties[self.candidates.len()..].fill(f64::INFINITY);
         } else {
             let (first, last) = (points.at(self.region.first), points.at(self.region.last));
             scan.offset = first / LANES * LANES;
-            scan.penalties.resize(padded(last + 1) - scan.offset, f64::INFINITY);
+            scan.penalties.reset(last + 1 - scan.offset, f64::INFINITY);
             if points.width() == 1 {
                 scan.penalties[first - scan.offset..=last - scan.offset].fill(0.0);
             } else {
@@ -50,8 +62,8 @@ impl Block {
                     .for_each(|point| scan.penalties[point - scan.offset] = 0.0);
             }
         }
-        scan.costs.resize(scan.penalties.len(), 0.0);
-        scan.rates.resize(scan.penalties.len(), 0.0);
+        scan.costs.resize(scan.penalties.len());
+        scan.rates.resize(scan.penalties.len());
     }
 
     pub(super) fn slot_in_window(&self, point: u32) -> Option<u32> {
@@ -73,23 +85,9 @@ impl Block {
             Mode::Sifted => (&self.scan.table, target.len()),
             _ => (&self.points.table, padded(self.points.count())),
         };
-        let gather = |found: &mut Vec<Term>, factors: &mut dyn ExactSizeIterator<Item = f64>| {
-            if found.len() < factors.len() {
-                found.resize(factors.len(), Term::default());
-            }
-            factors.enumerate().fold(0, |count, (k, factor)| {
-                found[count] = Term { offset: k * stride + self.scan.offset, factor };
-                count + usize::from(factor != 0.0)
-            })
-        };
-        let coordinates = gather(
-            &mut terms.coordinates,
-            &mut self.points.columns().iter().map(|&column| prices.columns[column]),
-        );
-        let rows = gather(
-            &mut terms.rows,
-            &mut self.point_rows.iter().map(|&row| prices.row_sign * prices.rows[row as usize]),
-        );
+        let offset = self.scan.offset;
+        let coordinates = gather(&mut terms.coordinates, self.points.columns().iter().map(|&column| prices.columns[column]), offset, stride);
+        let rows = gather(&mut terms.rows, self.point_rows.iter().map(|&row| prices.row_sign * prices.rows[row as usize]), offset, stride);
         terms.work +=
             (10 + self.point_rows.len() + (coordinates + rows + 4) * target.len() / LANES) as u64;
         if skip_zero && coordinates + rows == 0 {
@@ -116,7 +114,7 @@ impl Block {
     pub(super) fn least_scanned(&self, prices: Prices<'_>, terms: &mut Terms) -> f64 {
         let mut spare = std::mem::take(&mut terms.spare);
         let slots = self.scan.costs.len();
-        spare.resize(spare.len().max(slots), 0.0);
+        spare.resize(spare.len().max(slots));
         self.price_into(&mut spare[..slots], prices, terms, false);
         let least = kernels::least_after_adding(&mut spare[..slots], &self.scan.penalties);
         terms.spare = spare;

@@ -1,6 +1,7 @@
 //! An explicit inverse, stored by its columns. A solve combines the columns that the right-hand
 //! side touches, and an update changes only those where the leaving row is nonzero.
 
+use crate::aligned::Aligned;
 use crate::kernels::{self, LANES, padded};
 use crate::tolerance::SINGULAR;
 use crate::{Lines, SparseVector};
@@ -9,8 +10,8 @@ use crate::{Lines, SparseVector};
 pub struct DenseInverse {
     size: usize,
     /// Entry (position, row) is at `row * padded(size) + position`.
-    inverse: Vec<f64>,
-    scratch: Vec<f64>,
+    inverse: Aligned,
+    scratch: Aligned,
     pub work: u64,
 }
 
@@ -21,9 +22,8 @@ impl DenseInverse {
         let size = columns.count();
         let stride = padded(size);
         self.size = size;
-        self.scratch.resize(stride, 0.0);
-        self.inverse.clear();
-        self.inverse.resize(size * stride, 0.0);
+        self.scratch.resize(stride);
+        self.inverse.reset(size * stride, 0.0);
         (0..size).for_each(|row| self.inverse[row * stride + row] = 1.0);
 
         let mut order: Vec<usize> = (0..size).collect();
@@ -50,7 +50,7 @@ impl DenseInverse {
             };
             position_at[slot] = Some(position);
             self.inverse_row(slot, &mut row);
-            self.update(slot, &column, &row);
+            self.update(slot, &column, &row, None);
         }
         if !dependent.is_empty() {
             return Err(dependent
@@ -63,7 +63,7 @@ impl DenseInverse {
             self.scratch.copy_from_slice(line);
             position_at
                 .iter()
-                .zip(&self.scratch)
+                .zip(self.scratch.iter())
                 .for_each(|(&position, &value)| line[position] = value);
         }
         self.work += (size * size / 2) as u64;
@@ -104,18 +104,17 @@ impl DenseInverse {
     }
 
     #[inline]
-    pub fn update(&mut self, position: usize, column: &SparseVector, row: &SparseVector) {
+    pub fn update(&mut self, position: usize, column: &SparseVector, row: &SparseVector, solved_row: Option<&mut SparseVector>) {
         let reciprocal = 1.0 / column.values[position];
-        self.scratch
-            .iter_mut()
-            .zip(&column.values)
-            .for_each(|(scaled, &value)| *scaled = value * reciprocal);
-        kernels::subtract_outer_product(
-            &mut self.inverse,
-            &self.scratch,
-            &row.listed[..row.count],
-            &row.values,
-        );
+        self.scratch.iter_mut().zip(column.values.iter()).for_each(|(scaled, &value)| *scaled = value * reciprocal);
+        let listed = &row.listed[..row.count];
+        if let Some(solved) = solved_row {
+            kernels::combine_and_subtract(&mut solved.values, &mut self.inverse, &self.scratch, listed, &row.values);
+            solved.relist(self.size);
+            self.work += ((row.count + LANES) * self.scratch.len() / (2 * LANES)) as u64;
+        } else {
+            kernels::subtract_outer_product(&mut self.inverse, &self.scratch, listed, &row.values);
+        }
         let stride = self.scratch.len();
         row.entries().for_each(|(index, value)| {
             self.inverse[index * stride + position] = value * reciprocal

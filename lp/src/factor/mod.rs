@@ -82,15 +82,19 @@ impl Factor {
     }
 
     /// Replaces the column at `position`. `column` is the last solve for [`Purpose::Pivot`], and
-    /// `row` the last [`Factor::inverse_row`].
+    /// `row` the last [`Factor::inverse_row`]. If there is a `solved_row`, it gets the solution of
+    /// `B x = row` for the old basis, which the steepest-edge weights need.
     #[inline]
-    pub fn update(&mut self, position: usize, column: &SparseVector, row: &SparseVector) {
+    pub fn update(&mut self, position: usize, column: &SparseVector, row: &SparseVector, solved_row: Option<&mut SparseVector>) {
         self.updates += 1;
         if self.is_dense {
-            self.dense.update(position, column, row)
-        } else {
-            self.sparse.update(position, column.values[position])
+            return self.dense.update(position, column, row, solved_row);
         }
+        if let Some(solved) = solved_row {
+            solved.copy_from(row);
+            self.sparse.solve(solved, Purpose::Weights);
+        }
+        self.sparse.update(position, column.values[position]);
     }
 
     /// Updates since the last factorisation.

@@ -230,7 +230,7 @@ impl Simplex {
             load_column(&self.columns, &self.blocks, Basic::Edge(edge), &mut buffers.column);
             self.factor.solve(&mut buffers.column, Purpose::Pivot);
             self.factor.inverse_row(other as usize, &mut buffers.inverse_row);
-            self.factor.update(other as usize, &buffers.column, &buffers.inverse_row);
+            self.factor.update(other as usize, &buffers.column, &buffers.inverse_row, None);
         }
         let slot = self.blocks[index].slot_of(heir.to).expect("basic points are candidates");
         self.place_key(index, slot);

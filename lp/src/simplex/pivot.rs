@@ -170,8 +170,7 @@ impl Simplex {
     #[inline]
     pub(super) fn exchange(&mut self, position: usize, to_upper: bool, entering: Basic) {
         let buffers = &mut self.buffers;
-        buffers.spare.copy_from(&buffers.inverse_row);
-        self.factor.solve(&mut buffers.spare, Purpose::Weights);
+        self.factor.update(position, &buffers.column, &buffers.inverse_row, Some(&mut buffers.spare));
         let leaving = self.basis.standings[position];
         let per_pivot = 1.0 / buffers.column.values[position];
         let step =
@@ -185,7 +184,6 @@ impl Simplex {
             standing.weight = if updated > EDGE_WEIGHT { updated } else { EDGE_WEIGHT };
             self.basis.suspects.insert(other);
         }
-        self.factor.update(position, &buffers.column, &buffers.inverse_row);
         self.work += 100 + 4 * buffers.column.count as u64;
         if let Basic::Variable(variable) = self.basis.members[position] {
             let bound = if to_upper { Place::Upper } else { Place::Lower };

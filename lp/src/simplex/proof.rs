@@ -62,7 +62,7 @@ impl Simplex {
         buffers.trial_rows.extend(
             self.duals
                 .iter()
-                .zip(&buffers.inverse_row.values)
+                .zip(buffers.inverse_row.values.iter())
                 .map(|(dual, entry)| keep * dual + step * entry),
         );
     }

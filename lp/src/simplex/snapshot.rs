@@ -172,7 +172,7 @@ impl Simplex {
                 .filter(|entry| !is_kept[entry.0] && entry.1.abs() > 1e3 * PIVOT_DOUBTFUL);
             if let Some((position, _)) = open.max_by(|a, b| a.1.abs().total_cmp(&b.1.abs())) {
                 self.factor.inverse_row(position, &mut self.buffers.inverse_row);
-                self.factor.update(position, &self.buffers.column, &self.buffers.inverse_row);
+                self.factor.update(position, &self.buffers.column, &self.buffers.inverse_row, None);
                 return position;
             }
             self.stale = Stale::Factor;

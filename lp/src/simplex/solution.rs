@@ -3,6 +3,7 @@
 use super::basis::Basic;
 use super::{Place, Simplex, reduced_prices};
 use crate::Region;
+use crate::tolerance::WEIGHT_NOISE;
 
 impl Simplex {
     /// The objective of the current basis; after a pivot limit, an estimate of a lower bound.
@@ -33,12 +34,14 @@ impl Simplex {
                     values[column as usize] = standing.value * variables.scale[column as usize]
                 }
                 Basic::Edge(edge) => {
-                    let (points, weight) =
-                        (&self.blocks[edge.block as usize].points, standing.value / edge.length);
+                    // Rounding noise would turn a point's round coordinates into nearly round ones.
+                    let weight = standing.value / edge.length;
+                    let is_whole = weight.abs().min((1.0 - weight).abs()) * edge.length.max(1.0) < WEIGHT_NOISE;
+                    let weight = if is_whole { f64::from(u8::from(weight > 0.5)) } else { weight };
+                    let points = &self.blocks[edge.block as usize].points;
                     for (which, &column) in points.columns().iter().enumerate() {
-                        values[column] += weight
-                            * (points.coordinate(which)[edge.to as usize]
-                                - points.coordinate(which)[edge.from as usize]);
+                        let coordinate = points.coordinate(which);
+                        values[column] += weight * (coordinate[edge.to as usize] - coordinate[edge.from as usize]);
                     }
                 }
                 _ => {}

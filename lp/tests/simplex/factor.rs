@@ -76,7 +76,7 @@ fn solves_stay_accurate_through_repairs_and_updates() {
                 column.entries().max_by(|a, b| a.1.abs().total_cmp(&b.1.abs()))
             {
                 factor.inverse_row(position, &mut row);
-                factor.update(position, &column, &row);
+                factor.update(position, &column, &row, None);
                 columns[position] = entering;
             }
         }

@@ -121,8 +121,14 @@ impl Tree {
         self.stack.iter().fold(self.queued_bound(), |least, node| node.bound.min(least))
     }
 
+    /// About the same, quickly: the plunge's shallowest node stands for all of it.
     #[inline]
-    pub fn queued_bound(&self) -> f64 {
+    pub fn rough_bound(&self) -> f64 {
+        self.stack.first().map_or(f64::INFINITY, |node| node.bound).min(self.queued_bound())
+    }
+
+    #[inline]
+    fn queued_bound(&self) -> f64 {
         self.queue.peek().map_or(f64::INFINITY, |first| first.bound)
     }
 

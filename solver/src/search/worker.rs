@@ -139,7 +139,7 @@ impl<'a> Worker<'a> {
     /// Whether a plunge goes on to a node with this bound.
     #[inline]
     fn continues(&self, bound: f64, depth: u32, orders: Orders) -> bool {
-        let best = self.tree.queued_bound().min(orders.others_bound);
+        let best = self.tree.rough_bound().min(orders.others_bound);
         if orders.is_depth_first || bound <= best {
             true
         } else if self.incumbent.cutoff.is_finite() {
