@@ -1,0 +1,7 @@
+//! Formulations and detection, end to end through the solver.
+
+mod detection;
+mod models;
+mod optima;
+#[path = "../../formulations/tests/suite/support.rs"]
+mod support;
