@@ -44,6 +44,18 @@ impl<'t> ListedSet<'t> {
         builder.count_constraint(header)?;
         Ok(ListedSet { name, kind, members: Vec::new() })
     }
+
+    pub fn push(
+        &mut self,
+        name: &'t str,
+        weight: Option<f64>,
+        builder: &mut Builder,
+    ) -> Parsed<()> {
+        self.members.push((name, weight));
+        let limit = builder.options.max_variables;
+        require_within(self.members.len(), limit, "variables in one set", name)?;
+        builder.count_nonzeros(1, name)
+    }
 }
 
 impl<'t> Builder<'t> {

@@ -35,7 +35,7 @@ pub fn parse_model(
 ) -> Result<Loaded, ReadError> {
     let refuse = |cause: String| ReadError::whole(source_name, cause);
     let bytes = input::decompress(bytes, options.max_bytes).map_err(refuse)?;
-    let decoded = text::decode(&bytes).map_err(refuse)?;
+    let decoded = text::decode(&bytes, options.max_bytes).map_err(refuse)?;
     if decoded.text.trim_start().is_empty() {
         return Err(refuse("the file is empty".to_owned()));
     }

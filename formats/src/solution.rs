@@ -45,8 +45,9 @@ pub fn parse_solution(
     source_name: &str,
 ) -> Result<Vec<f64>, ReadError> {
     let refuse = |cause: String| ReadError::whole(source_name, cause);
-    let bytes = input::decompress(bytes, ReadOptions::default().max_bytes).map_err(refuse)?;
-    let text = text::decode(&bytes).map_err(refuse)?.text;
+    let limit = ReadOptions::default().max_bytes;
+    let bytes = input::decompress(bytes, limit).map_err(refuse)?;
+    let text = text::decode(&bytes, limit).map_err(refuse)?.text;
     if text.trim_start().is_empty() {
         return Err(refuse("the file is empty".to_owned()));
     }

@@ -4,6 +4,8 @@ use std::borrow::Cow;
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
+use crate::options::past_limit;
+
 /// Old DOS programs end a file with it.
 const END_OF_FILE: char = '\x1a';
 
@@ -15,7 +17,7 @@ pub(crate) struct Decoded<'b> {
     pub guessed: bool,
 }
 
-pub(crate) fn decode(bytes: &[u8]) -> Result<Decoded<'_>, String> {
+pub(crate) fn decode(bytes: &[u8], limit: usize) -> Result<Decoded<'_>, String> {
     let (marked, body) = match (Encoding::for_bom(bytes), bytes) {
         (_, [0xff, 0xfe, 0, 0, ..] | [0, 0, 0xfe, 0xff, ..]) => {
             return Err("the file is in UTF-32; save it as UTF-8".to_owned());
@@ -32,7 +34,7 @@ pub(crate) fn decode(bytes: &[u8]) -> Result<Decoded<'_>, String> {
     }
     let (text, guessed) = match encoding.decode_without_bom_handling_and_without_replacement(body) {
         Some(text) => (text, false),
-        None if marked.is_none() => (WINDOWS_1252.decode_without_bom_handling(body).0, true),
+        None if marked.is_none() => (from_code_page(body, limit)?.into(), true),
         None => {
             return Err(format!("the file starts as {} but is not valid in it", encoding.name()));
         }
@@ -41,6 +43,19 @@ pub(crate) fn decode(bytes: &[u8]) -> Result<Decoded<'_>, String> {
         require_text(text.as_bytes())?;
     }
     Ok(Decoded { text: plain_line_ends(text), guessed })
+}
+
+/// Sizes the text by its accents, since room for the worst case is three times the file.
+fn from_code_page(bytes: &[u8], limit: usize) -> Result<String, String> {
+    let length = bytes.len() + 2 * bytes.iter().filter(|byte| !byte.is_ascii()).count();
+    if length > limit {
+        return Err(past_limit(limit, "bytes in the file, as UTF-8,"));
+    }
+    let mut text = String::with_capacity(length + char::MAX.len_utf8());
+    let mut decoder = WINDOWS_1252.new_decoder_without_bom_handling();
+    let (_, read, _) = decoder.decode_to_string(bytes, &mut text, true);
+    assert_eq!(read, bytes.len(), "no character of the code page takes more than three bytes");
+    Ok(text)
 }
 
 fn require_text(bytes: &[u8]) -> Result<(), String> {

@@ -15,7 +15,7 @@ impl<'t> Reader<'t> {
     pub fn placeholder(&mut self, written: &'t str, coefficient: f64) -> Parsed<()> {
         match written[COST_PREFIX.len()..].strip_suffix(')') {
             Some(name) if coefficient == 1.0 && !name.is_empty() => {
-                self.placeholders.push(name);
+                self.placeholders.insert(name);
                 self.variable(name).map(drop)
             }
             _ => bail!(written, "a piecewise-linear cost is written '+ __pwl(x)', with no factor"),

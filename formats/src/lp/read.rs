@@ -1,5 +1,7 @@
 //! Walks the sections of an LP file, and reads those that only list variables.
 
+use std::collections::BTreeSet;
+
 use breakline_model::Var;
 use rustc_hash::FxHashSet;
 
@@ -18,9 +20,9 @@ pub(super) struct Reader<'t> {
     pub row_names: FxHashSet<&'t str>,
     pub curves: Vec<ListedCurve<'t>>,
     /// The variables that the objective shows as `__pwl(x)`.
-    pub placeholders: Vec<&'t str>,
+    pub placeholders: BTreeSet<&'t str>,
     /// Binaries and sets wait for the end, since bounds may follow them.
-    binaries: Vec<Var>,
+    binaries: FxHashSet<Var>,
     sets: Vec<ListedSet<'t>>,
 }
 
@@ -31,8 +33,8 @@ pub(crate) fn read<'t>(text: &'t str, options: &'t ReadOptions) -> Parsed<Builde
         terms: Terms::default(),
         row_names: FxHashSet::default(),
         curves: Vec::new(),
-        placeholders: Vec::new(),
-        binaries: Vec::new(),
+        placeholders: BTreeSet::new(),
+        binaries: FxHashSet::default(),
         sets: Vec::new(),
     };
     reader.sections()?;
@@ -112,7 +114,7 @@ impl<'t> Reader<'t> {
         let var = self.variable(name)?;
         match section {
             Section::Semicontinuous => self.builder.variable(var).semicontinuous = true,
-            Section::Binaries => self.binaries.push(var),
+            Section::Binaries => _ = self.binaries.insert(var),
             _ => self.builder.variable(var).integer = true,
         }
         Ok(())
@@ -128,8 +130,7 @@ impl<'t> Reader<'t> {
                 let Some(set) = self.sets.last_mut() else {
                     bail!(first, "expected 'S1::' or 'S2::' before the members of a set");
                 };
-                set.members.push((first, Some(self.lexer.number()?)));
-                return self.builder.count_nonzeros(1, first);
+                return set.push(first, Some(self.lexer.number()?), &mut self.builder);
             }
         };
         self.lexer.expect(Kind::Mark(b':'), "'::' after the set's type")?;

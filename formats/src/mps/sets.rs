@@ -76,7 +76,7 @@ impl<'t> Sets<'t> {
         let Some(set) = &mut self.listed else {
             bail!(fields[0], "expected a set's type, S1 or S2, before its members");
         };
-        let member = match *fields {
+        let (name, weight) = match *fields {
             [name] => (name, None),
             [owner, name] if owner == set.name && try_number(name).is_none() => (name, None),
             [name, weight] => (name, Some(number(weight)?)),
@@ -86,9 +86,8 @@ impl<'t> Sets<'t> {
             }
             _ => bail!(fields[0], "a set's member is a column and its weight"),
         };
-        set.members.push(member);
         self.indents_members = indent > self.header_indent;
-        builder.count_nonzeros(1, fields[0])
+        set.push(name, weight, builder)
     }
 
     /// A column or a set may itself be called S1 or S2.

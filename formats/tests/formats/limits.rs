@@ -35,6 +35,25 @@ fn each_limit_admits_its_own_value_and_no_more() {
 }
 
 #[test]
+fn a_set_cannot_grow_past_the_limit_on_variables() {
+    let mut options = ReadOptions::default();
+    options.max_variables = 2;
+    let error =
+        parse_model(b"min\n x\nsos\n s2:: x:1 x:2 x:3", "test", None, &options).unwrap_err();
+    assert!(error.cause.contains("in one set"), "{error}");
+}
+
+#[test]
+fn a_code_page_counts_at_its_decoded_size() {
+    let text = [&b"min\n x\nend\n\\"[..], &[0x80; 100]].concat();
+    let mut options = ReadOptions::default();
+    options.max_bytes = text.len() + 200;
+    assert!(parse_model(&text, "test", None, &options).is_ok());
+    options.max_bytes -= 1;
+    assert!(parse_model(&text, "test", None, &options).unwrap_err().cause.contains("limit"));
+}
+
+#[test]
 fn deep_nesting_is_refused() {
     let deep = format!(r#"{{"objective": {}"#, "[".repeat(1_000_000));
     assert_refused(&deep, 1, "nesting");

@@ -30,6 +30,8 @@ fn answers_and_other_solvers_files_are_read() {
         "solution status: optimal solution found\nobjective value: 3\nx   2.5 \t(obj:0)",
         "Optimal - objective value 3\n 0 need 2.5 1\n** 0 x 2.5 0",
         "0 x 2.5",
+        include_str!("../fixtures/solution_cbc.txt"),
+        include_str!("../fixtures/solution_plain.txt"),
     ] {
         assert_eq!(read(text), Ok([Some(2.5), None]), "{text}");
     }

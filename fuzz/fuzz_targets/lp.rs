@@ -1,0 +1,5 @@
+#![no_main]
+
+use breakline_formats::Format;
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| breakline_fuzz::read_and_write(bytes, Format::Lp));

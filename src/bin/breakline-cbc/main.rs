@@ -1,0 +1,124 @@
+//! breakline behind CBC's command line and solution file, for programs that call CBC.
+
+mod call;
+mod keywords;
+mod log;
+#[path = "../breakline/memory.rs"]
+mod memory;
+#[path = "../breakline/signals.rs"]
+mod signals;
+mod solution;
+
+use std::error::Error;
+use std::path::Path;
+use std::process::ExitCode;
+use std::time::Instant;
+
+use breakline_formats::{AtomicFile, Loaded, ReadOptions, read_model, read_solution};
+use breakline_model::Model;
+use breakline_solver::{Settings, solve};
+
+use call::Call;
+use log::{Log, say, tell};
+use signals::Signals;
+
+/// Callers take the first version number for CBC's. Pyomo negates a maximum below 2.10.2.
+const BANNER: &str = concat!(
+    "breakline with the command line of CBC\nVersion: 2.10.8 (breakline ",
+    env!("CARGO_PKG_VERSION"),
+    ")\n"
+);
+
+const USAGE: &str = "\
+Usage: breakline-cbc MODEL [OPTIONS] -solve [-solution FILE]
+
+  -max, -min             the sense, whatever the file says
+  -sec SECONDS           time limit
+  -ratio GAP             relative gap [default: 1e-9]
+  -allow GAP             absolute gap
+  -maxNodes N            node limit
+  -maxSolutions N        stop after this many improving solutions
+  -threads N             threads [default: every core]
+  -mipstart FILE         a starting solution
+  -initialSolve          in place of -solve: only the linear relaxation
+  -printingOptions all   list every row and column in the solution file
+  -detect off            solve the rows as written, without looking for functions
+
+CBC's tuning options are ignored with a note. Any other option is an error.
+";
+
+const WRONG_CALL: u8 = 2;
+
+fn main() -> ExitCode {
+    let started = Instant::now();
+    say(BANNER);
+    let call = match Call::parse(std::env::args_os().skip(1)) {
+        Ok(call) => call,
+        Err(cause) => {
+            tell("error", cause);
+            return ExitCode::from(WRONG_CALL);
+        }
+    };
+    let Some(path) = &call.model else {
+        say(if call.wants_help { USAGE } else { "" });
+        return ExitCode::SUCCESS;
+    };
+    match run(&call, path, started) {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(cause) => {
+            tell("error", cause);
+            ExitCode::FAILURE
+        }
+    }
+}
+
+fn run(call: &Call, path: &Path, started: Instant) -> Result<(), Box<dyn Error>> {
+    for option in &call.ignored {
+        tell("note", format_args!("-{option} tunes CBC and is ignored"));
+    }
+    let file = call.solution.as_deref().map(AtomicFile::create).transpose()?;
+    let model = load(call, path)?;
+    let signals = Signals::catch()?;
+    let settings = Settings {
+        time_limit: call.settings.time_limit.map(|limit| limit.saturating_sub(started.elapsed())),
+        memory_limit: memory::default_limit(),
+        duals: file.is_some() && model.is_linear(),
+        start: call.start.as_deref().and_then(|path| start(&model, path)),
+        interrupt: Some(signals.flag()),
+        ..call.settings.clone()
+    };
+    let mut log = Log::new(call, &model);
+    let outcome = solve(&model, &settings, &mut log)?;
+    let ending = log.ending(&outcome);
+    if let Some(mut file) = file {
+        solution::write(&mut file, &model, &outcome, ending, call.listing)
+            .map_err(|cause| format!("cannot write {}: {cause}", file.path().display()))?;
+        file.commit()?;
+    }
+    drop(signals);
+    log.conclude(&outcome, ending, started.elapsed());
+    Ok(())
+}
+
+fn load(call: &Call, path: &Path) -> Result<Model, Box<dyn Error>> {
+    let Loaded { mut model, warnings } = read_model(path, &ReadOptions::default())?;
+    for warning in warnings {
+        // PuLP's comment on the sense is moot once the call gives one.
+        if call.sense.is_none() || !warning.contains("'*SENSE:") {
+            tell("warning", warning);
+        }
+    }
+    model.objective.sense = call.sense.unwrap_or(model.objective.sense);
+    if call.settings.relax && model.rows.iter().all(|row| row.condition.is_none()) {
+        // Stated outright, the relaxation of a plain MIP is a linear model and has duals.
+        model.variables.iter_mut().for_each(|variable| variable.integer = false);
+    }
+    Ok(model)
+}
+
+/// A start cannot change the answer, so as in CBC a useless one does not stop the solve.
+fn start(model: &Model, path: &Path) -> Option<Vec<f64>> {
+    read_solution(model, path)
+        .inspect_err(|cause| tell("warning", format_args!("the start is not used: {cause}")))
+        .ok()
+}
