@@ -1,5 +1,6 @@
 """A model in exact decimal numbers, and its JSON form. None stands for no bound."""
 
+import json
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any
@@ -110,6 +111,22 @@ def document(model: Model) -> dict[str, Any]:
         "functions": [{"name": f"f{k}", **function(f)} for k, f in enumerate(model.functions)],
         "objective": {"sense": sense, "terms": model.costs, "constant": model.constant},
     }
+
+
+def parse_rows(text: str) -> Model:
+    """Reads a JSON model without functions, as `convert --formulation` writes it."""
+    data = json.loads(text, parse_float=Fraction, parse_int=Fraction)
+    goal = data["objective"]
+    sign = -1 if goal.get("sense") == "max" else 1
+    model = Model(sign, goal.get("constant", Fraction(0)), goal.get("terms", {}))
+    for entry in data["variables"]:
+        model.variables.append(Variable(**{"lower": Fraction(0), "upper": None} | entry))
+    for entry in data.get("constraints", []):
+        switch = entry.get("indicator")
+        condition = (switch["variable"], int(switch.get("value", 1))) if switch else None
+        model.rows.append(Row(entry["terms"], entry.get("lower"), entry.get("upper"), condition))
+    model.sets = [Set(int(sos["type"][-1]), sos["members"]) for sos in data.get("sets", [])]
+    return model
 
 
 def constraint(row: Row) -> dict[str, Any]:

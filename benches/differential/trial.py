@@ -15,7 +15,7 @@ from binary import Breakline, RefusedError
 from .copies import rescaled, shuffled
 from .draw import draw
 from .enumeration import enumerate_exactly
-from .model import Grid, Model, document
+from .model import Grid, Model, document, parse_rows
 from .peer import ask_peer
 from .plain import Reference, plain
 from .verdict import Answer, agrees, contradiction, inconsistency
@@ -82,9 +82,11 @@ class Trial:
             file = Path(scratch) / f"{self.seed}-{variant.name}.json"
             file.write_text(json.dumps(document(variant.model), default=float))
             try:
+                model = variant.model
                 if variant.written_as:
                     self.breakline.run("convert", file, file, "--formulation", variant.written_as)
-                verdict, detail = self.judge(variant, self.breakline.solve(file, SECONDS, *options))
+                    model = parse_rows(file.read_text())
+                verdict, detail = self.judge(model, self.breakline.solve(file, SECONDS, *options))
             except (RefusedError, subprocess.TimeoutExpired) as error:
                 verdict, detail = Verdict.WRONG, str(error)
             if verdict.needs_attention():
@@ -93,11 +95,8 @@ class Trial:
                 detail += f"\n    breakline solve {keep / file.name} {' '.join(options)}"
         return Result(variant.name, verdict, detail)
 
-    def judge(self, variant: Variant, answer: Answer) -> tuple[Verdict, str]:
-        model = variant.model
-        if variant.written_as and answer["values"]:
-            # The file has the formulation's variables too, and its tolerance applies to their rows.
-            answer["values"] = {v.name: answer["values"][v.name] for v in model.variables}
+    def judge(self, model: Model, answer: Answer) -> tuple[Verdict, str]:
+        """The tolerance applies to the model that was solved, which may be a copy."""
         if fault := inconsistency(model, answer):
             return Verdict.WRONG, fault
         if agrees(model, answer, self.peer):
