@@ -56,9 +56,14 @@ impl FunctionStudy {
         self.0.relax(branches).map_err(convert)
     }
 
-    /// Every branch that can follow `after`, measured against the relaxation there.
-    pub fn first_branches(&mut self, after: &[Branch]) -> Result<FirstBranches, Error> {
-        self.0.first_branches(after).map_err(convert)
+    /// Every branch that can follow `after`, or those `on` one variable, measured against the
+    /// relaxation there.
+    pub fn first_branches(
+        &mut self,
+        after: &[Branch],
+        on: Option<Target>,
+    ) -> Result<FirstBranches, Error> {
+        self.0.first_branches(after, on).map_err(convert)
     }
 }
 

@@ -33,7 +33,9 @@ pub enum StudyError {
         position: usize,
         count: usize,
     },
-    #[error("the relaxation of function '{function}' could not be solved reliably")]
+    #[error(
+        "the relaxation of function '{function}' is too badly scaled to measure in this formulation"
+    )]
     Numerical { function: String },
     #[error("the number of {what} must be at least 1")]
     ZeroCount { what: &'static str },

@@ -50,11 +50,18 @@ impl FunctionStudy {
         self.relaxer.relax(&subproblem(branches)?)
     }
 
-    /// Every branch that can follow `after`, measured against the relaxation there.
-    pub fn first_branches(&mut self, after: &[Branch]) -> Result<FirstBranches, StudyError> {
+    /// Every branch that can follow `after`, or those `on` one variable, measured against the
+    /// relaxation there.
+    pub fn first_branches(
+        &mut self,
+        after: &[Branch],
+        on: Option<Target>,
+    ) -> Result<FirstBranches, StudyError> {
         let before = self.relax(after)?;
         let mut found = FirstBranches::new(self.relaxer.subject().clone(), after, before);
-        for branch in self.candidates(&subproblem(after)?) {
+        on.map_or(Ok(()), |target| self.relaxer.require(quantity(target)))?;
+        let candidates = self.candidates(&subproblem(after)?).into_iter();
+        for branch in candidates.filter(|branch| on.is_none_or(|on| branch.target == on)) {
             let relaxation = self.relax(&[after, &[branch]].concat())?;
             let (volume, strengthened) =
                 (relaxation.volume(), relaxation.strengthened(&found.before));
@@ -91,16 +98,23 @@ impl FunctionStudy {
     }
 }
 
+fn quantity(target: Target) -> Quantity {
+    match target {
+        Target::Integer(position) => Quantity::Integer(position),
+        Target::Input(position) => Quantity::Input(position),
+    }
+}
+
 fn subproblem(branches: &[Branch]) -> Result<Subproblem, StudyError> {
     let mut subproblem = Subproblem::default();
     for &Branch { target, side, bound } in branches {
-        let (quantity, bound) = match (target, side) {
+        let bound = match (target, side) {
             _ if bound.is_nan() => return Err(StudyError::BoundNotANumber),
-            (Target::Integer(position), Side::Down) => (Quantity::Integer(position), bound.floor()),
-            (Target::Integer(position), Side::Up) => (Quantity::Integer(position), bound.ceil()),
-            (Target::Input(position), _) => (Quantity::Input(position), bound),
+            (Target::Integer(_), Side::Down) => bound.floor(),
+            (Target::Integer(_), Side::Up) => bound.ceil(),
+            (Target::Input(_), _) => bound,
         };
-        subproblem.bound(quantity, side, bound);
+        subproblem.bound(quantity(target), side, bound);
     }
     Ok(subproblem)
 }

@@ -49,6 +49,9 @@ pub struct BranchingArgs {
     /// Take these branches first, such as 'y1<=0,y2>=1' or 'x<=2.5'
     #[arg(long, value_name = "BRANCHES", value_delimiter = ',', value_parser = branch)]
     after: Vec<Branch>,
+    /// Measure only the branches on this variable, such as y1
+    #[arg(long, value_name = "VARIABLE", value_parser = target)]
+    on: Option<Target>,
     /// The side of the relaxation that counts [default: where the objective pushes the output]
     #[arg(long, value_name = "SIDE", value_parser = envelope_parser())]
     envelope: Option<Envelope>,
@@ -91,7 +94,7 @@ fn branching(args: &BranchingArgs) -> Result<(), Failure> {
     let model = args.input.read(&args.file)?;
     let found =
         FunctionStudy::new(&model, args.function.as_deref(), args.formulation, args.envelope)
-            .and_then(|mut study| study.first_branches(&args.after))
+            .and_then(|mut study| study.first_branches(&args.after, args.on))
             .map_err(|cause| Failure::in_file(&args.file, cause))?;
     save_text(report, || Ok(found.to_html()))?;
     save_text(picture, || Ok(found.to_svg()))?;
@@ -115,17 +118,22 @@ fn envelope_parser() -> impl TypedValueParser<Value = Envelope> {
         .map(|side| if side == "lower" { Envelope::Lower } else { Envelope::Upper })
 }
 
-/// Parses a branch as the tables print it; `x` alone is `x1`.
+/// Parses a variable as the tables print it; `x` alone is `x1`.
+fn target(text: &str) -> Result<Target, &'static str> {
+    let target = match text.trim().split_at_checked(1) {
+        Some(("x", "")) => Some(Target::Input(1)),
+        Some(("x", position)) => position.parse().ok().map(Target::Input),
+        Some(("y", position)) => position.parse().ok().map(Target::Integer),
+        _ => None,
+    };
+    target.ok_or("expected an integer variable such as y1, or an input, x1 or x2")
+}
+
 fn branch(text: &str) -> Result<Branch, &'static str> {
     let parse = |relation: &str, make: fn(Target, f64) -> Branch| {
         let (name, bound) = text.split_once(relation)?;
-        let target = match name.trim().split_at_checked(1)? {
-            ("x", "") => Target::Input(1),
-            ("x", position) => Target::Input(position.parse().ok()?),
-            ("y", position) => Target::Integer(position.parse().ok()?),
-            _ => return None,
-        };
-        Some(make(target, bound.trim().parse().ok().filter(|bound: &f64| bound.is_finite())?))
+        let bound = bound.trim().parse().ok().filter(|bound: &f64| bound.is_finite())?;
+        Some(make(target(name).ok()?, bound))
     };
     let parsed = parse("<=", Branch::down).or_else(|| parse(">=", Branch::up));
     parsed.ok_or("expected a branch such as y1<=0, y2>=1 or x<=2.5")

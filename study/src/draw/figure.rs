@@ -20,6 +20,8 @@ const MAX_DIAGONALS: usize = 64;
 const MAX_MESH_LINES: usize = 16;
 /// More edges than this would only darken a polytope.
 const MAX_CREASES: usize = 120;
+/// Below this share of the box, a polygon would hide behind the line of the graph.
+const THIN_AREA: f64 = 0.004;
 const MAX_NAME_CHARS: usize = 14;
 
 /// The oblique view of a grid: directions in the unit box, z upwards.
@@ -37,7 +39,7 @@ const BAND: f64 = -0.055;
 pub(crate) struct Layers {
     pub before: String,
     pub after: String,
-    /// Whether `after` has no volume, and needs a broad stroke to be seen.
+    /// Whether `after` is so thin that it needs a broad stroke to be seen.
     pub thin: bool,
     pub creases: String,
     pub strengthened: String,
@@ -55,11 +57,15 @@ impl<'a> Figure<'a> {
         Figure { subject, frame: Frame::around(subject) }
     }
 
+    pub fn is_thin(relaxation: &Relaxation) -> bool {
+        matches!(&relaxation.body, Body::Plane(shape) if shape.area() < THIN_AREA)
+    }
+
     pub fn layers(&self, before: &Relaxation, after: &Relaxation) -> Layers {
         Layers {
             before: self.outline(before),
             after: self.outline(after),
-            thin: after.volume() == 0.0,
+            thin: Figure::is_thin(after),
             creases: self.creases(after),
             strengthened: self.strengthened(before, after),
         }

@@ -23,6 +23,8 @@ use program::Program;
 const DIGITS: usize = 13;
 /// A volume below this share of the function's bounding box is that noise.
 const NO_VOLUME: f64 = 1e-14;
+/// An error of this share of the box in the root's volume condemns the formulation's numbers.
+const UNRELIABLE: f64 = 1e-7;
 /// The work of adding a point to a hull, in looks at a point.
 const HULL_WORK: u64 = 100;
 
@@ -40,13 +42,19 @@ pub(crate) enum Body {
     Space(Polytope),
 }
 
+impl Body {
+    pub fn volume(&self) -> f64 {
+        match self {
+            Body::Plane(polygon) => polygon.area(),
+            Body::Space(polytope) => polytope.volume(),
+        }
+    }
+}
+
 impl Relaxation {
     /// Its area, or for a grid its volume.
     pub fn volume(&self) -> f64 {
-        let share = match &self.body {
-            Body::Plane(polygon) => polygon.area(),
-            Body::Space(polytope) => polytope.volume(),
-        };
+        let share = self.body.volume();
         if share < NO_VOLUME { 0.0 } else { tidy(share * self.frame.volume()) }
     }
 
@@ -103,6 +111,12 @@ impl Relaxer {
         let root = Relaxation { body: empty(&subject.graph), frame };
         let mut relaxer = Relaxer { subject: subject.clone(), program, root, work: 0 };
         relaxer.root = relaxer.relax(&Subproblem::default())?;
+        // Every formulation starts from the hull of the graph. The simplex can miss it when the
+        // coefficients span too many orders, as the slopes of `mc` may; nothing is then reliable.
+        let hull = formulated.then(|| relaxer.native_hull(&Subproblem::default()).volume());
+        if hull.is_some_and(|hull| (hull - relaxer.root.body.volume()).abs() > UNRELIABLE) {
+            return Err(StudyError::Numerical { function: subject.name.clone() });
+        }
         Ok(relaxer)
     }
 
@@ -135,7 +149,8 @@ impl Relaxer {
         Ok(Relaxation { body, frame: self.root.frame })
     }
 
-    fn require(&self, quantity: Quantity) -> Result<(), StudyError> {
+    /// Checks that the formulation has this quantity.
+    pub fn require(&self, quantity: Quantity) -> Result<(), StudyError> {
         let integers = self.program.as_ref().map_or(0, Program::integer_count);
         let inputs = self.subject.inputs.len();
         let axes_of =

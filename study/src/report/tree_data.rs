@@ -55,6 +55,7 @@ struct StepData {
     after: usize,
     /// Path data of the strengthened part of the domain.
     region: String,
+    thin: bool,
     metrics: Metrics,
 }
 
@@ -127,6 +128,7 @@ impl Pictures {
                 before,
                 after,
                 region,
+                thin: Figure::is_thin(&relaxations[after]),
                 metrics: step.metrics,
             });
         }

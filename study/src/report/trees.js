@@ -263,7 +263,7 @@ function drawStep(picture, data, step, beforeOnly) {
   const strengthened = beforeOnly ? "" : step.region;
   const layers = { before: data.shapes[step.before][0], after, creases, strengthened };
   for (const [name, d] of Object.entries(layers)) picture.querySelector(`.${name}`).setAttribute("d", d);
-  picture.querySelector(".after").classList.toggle("thin", !beforeOnly && step.metrics.volume === 0);
+  picture.querySelector(".after").classList.toggle("thin", !beforeOnly && step.thin);
 }
 
 const panels = JSON.parse(document.getElementById("data").textContent).map((data) => new Panel(data, choose));

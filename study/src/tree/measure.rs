@@ -3,8 +3,8 @@
 //! A function's relaxation at a node follows from the branches on that function among the node's
 //! ancestors. Few such subproblems are distinct even in a large tree, so each is projected once.
 
-use std::collections::BTreeMap;
 use std::collections::btree_map::Entry;
+use std::collections::{BTreeMap, BTreeSet};
 
 use rustc_hash::FxHashMap;
 
@@ -21,7 +21,8 @@ const WORK_LIMIT: u64 = 400_000_000;
 pub(crate) enum Effort {
     /// Every node.
     Full,
-    /// Up to this many of the first nodes, and fewer if they take long.
+    /// Up to this many of the first nodes, and fewer if they take long. A function that is too
+    /// badly scaled is left out.
     Limited(usize),
 }
 
@@ -62,17 +63,25 @@ impl Tree {
             Effort::Limited(nodes) => (nodes, WORK_LIMIT),
         };
         let mut gauge = Gauge::default();
+        let unbounded = self.functions.iter().filter(|(_, subject)| subject.graph.has_ray());
+        let mut left_out: BTreeSet<usize> = unbounded.map(|(&id, _)| id).collect();
         for (position, node) in self.nodes.iter().enumerate().take(most_nodes) {
             if gauge.work > most_work {
                 break;
             }
             let branch = node.branch.as_ref().and_then(|branch| Some((branch.function()?, branch)));
-            let step = match branch.filter(|(id, _)| !self.functions[id].graph.has_ray()) {
+            let step = match branch.filter(|(id, _)| !left_out.contains(id)) {
                 Some((id, decision)) => {
                     let ancestors =
                         std::iter::successors(self.parents[position], |&k| self.parents[k]);
                     let before = gauge.latest_relaxation(id, ancestors);
-                    Some(gauge.step(id, &self.functions[&id], before, decision)?)
+                    match (gauge.step(id, &self.functions[&id], before, decision), effort) {
+                        (Err(StudyError::Numerical { .. }), Effort::Limited(_)) => {
+                            left_out.insert(id);
+                            None
+                        }
+                        (step, _) => Some(step?),
+                    }
                 }
                 None => None,
             };

@@ -83,7 +83,7 @@ fn study(model: &Model, formulation: Formulation) -> FunctionStudy {
 fn random_dive(rng: &mut ChaCha8Rng, study: &mut FunctionStudy, depth: usize) -> Vec<Branch> {
     let mut dive = Vec::new();
     for _ in 0..depth {
-        let open = study.first_branches(&dive).unwrap();
+        let open = study.first_branches(&dive, None).unwrap();
         if !open.branches().is_empty() {
             dive.push(open.branches()[rng.random_range(0..open.branches().len())].branch);
         }

@@ -18,11 +18,10 @@ fn at_whole_points(values: &[f64]) -> Model {
 /// `expected` lists y1 <= 0, y1 >= 1, y1 <= 1 and so on, as (volume, strengthened).
 #[track_caller]
 fn assert_y1(model: &Model, formulation: Formulation, root: f64, expected: &[(f64, f64)]) {
-    let found = study(model, formulation).first_branches(&[]).unwrap();
+    let found = study(model, formulation).first_branches(&[], Some(Integer(1))).unwrap();
     assert_near(found.volume(), root, 1e-9, formulation);
-    let on_y1: Vec<_> = found.branches().iter().filter(|b| b.branch.target == Integer(1)).collect();
-    assert_eq!(on_y1.len(), expected.len());
-    for (k, (found, &(volume, strengthened))) in on_y1.into_iter().zip(expected).enumerate() {
+    assert_eq!(found.branches().len(), expected.len());
+    for (k, (found, &(volume, strengthened))) in found.branches().iter().zip(expected).enumerate() {
         let side = if k % 2 == 0 { Branch::down } else { Branch::up };
         assert_eq!(found.branch, side(Integer(1), k.div_ceil(2) as f64));
         assert_near(found.volume, volume, 1e-9, found);
@@ -84,7 +83,7 @@ fn a_jump_keeps_both_of_its_values() {
         );
     }
     for formulation in [Native, Sos2] {
-        let found = study(&model, formulation).first_branches(&[]).unwrap();
+        let found = study(&model, formulation).first_branches(&[], None).unwrap();
         let volumes: Vec<f64> = found.branches().iter().map(|branch| branch.volume).collect();
         assert_eq!(volumes, [1.0, 2.0], "{formulation}");
     }
@@ -99,7 +98,7 @@ fn one_cell_of_a_grid() {
     for (sense, strengthened) in [(Sense::Minimize, 1.0), (Sense::Maximize, 0.5)] {
         model.objective.sense = sense;
         for formulation in formulations_of(&model) {
-            let found = study(&model, formulation).first_branches(&[]).unwrap();
+            let found = study(&model, formulation).first_branches(&[], None).unwrap();
             assert_near(found.volume(), 1.0 / 6.0, 1e-9, formulation);
             assert_eq!(found.branches().is_empty(), formulation == Native);
             for branch in found.branches() {
@@ -143,5 +142,21 @@ fn a_branch_on_a_missing_variable_is_refused() {
     assert_eq!(refusal.to_string(), "function 'f' has no integer variable 3 as log; it has 2");
     for (target, bound) in [(Integer(0), 0.0), (Input(2), 0.0), (Integer(1), f64::NAN)] {
         assert!(study.relax(&[Branch::up(target, bound)]).is_err());
+    }
+}
+
+/// A slope of 4e11 in the unit box once gave `mc` twice the true volume.
+#[test]
+fn nearly_equal_breakpoints_give_the_right_volume_or_none() {
+    let breakpoints = vec![0.0, 1.0, 1.0 + 1e-8, 2.0, 2.0 + 1e-6, 3.0, 1e4];
+    let values = vec![0.0, 5.0, 9.0, 3.0, 1.0, 4.0, 8.0];
+    let model = curve_model(Curve::new(breakpoints, values).unwrap());
+    for formulation in formulations_of(&model) {
+        match FunctionStudy::new(&model, None, formulation, None) {
+            Ok(mut study) => {
+                assert_near(study.relax(&[]).unwrap().volume(), 44996.0, 1e-2, formulation)
+            }
+            Err(refusal) => assert_eq!(formulation, Formulation::Mc, "{refusal}"),
+        }
     }
 }

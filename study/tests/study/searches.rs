@@ -1,5 +1,6 @@
 //! Records and comparisons of real searches.
 
+use std::collections::BTreeSet;
 use std::ops::ControlFlow;
 
 use breakline_model::Formulation::{self, Inc, Log, Native, Zzi};
@@ -23,9 +24,9 @@ fn settings(formulation: Formulation) -> Settings {
 
 fn models() -> [Model; 3] {
     [
-        Family::Transport { sources: 4, sinks: 4, segments: 6 },
+        Family::Transport { sources: 5, sinks: 5, segments: 6 },
         Family::Bivariate { sources: 3, sinks: 3, cells: 3 },
-        Family::Share { attributes: 4, customers: 3, scenarios: 2, segments: 7 },
+        Family::Share { attributes: 6, customers: 6, scenarios: 2, segments: 7 },
     ]
     .map(|family| generate(family, 2).unwrap())
 }
@@ -60,6 +61,7 @@ fn a_saved_tree_is_the_search_that_runs_unrecorded() {
 
 #[test]
 fn every_branch_of_a_real_search_is_traced_to_its_function_and_shrinks_it() {
+    let mut kinds = BTreeSet::new();
     for model in models() {
         for (formulation, tailored) in
             formulations_of(&model).map(|f| (f, true)).chain([(Zzi, false)])
@@ -68,15 +70,16 @@ fn every_branch_of_a_real_search_is_traced_to_its_function_and_shrinks_it() {
             let (_, mut tree) = record(&model, &settings);
             tree.measure().unwrap();
             let children: Vec<_> = nodes(&tree).into_iter().filter(|n| n["depth"] != 0).collect();
-            assert!(!children.is_empty(), "{} as {formulation} needs no branch", model.name);
             for node in children {
                 let metric = |name: &str| node["metrics"][name].as_f64().expect("a measured node");
                 let slack = 1e-9 * metric("root_volume");
                 assert!(metric("volume") <= metric("parent_volume") + slack, "{node}");
                 assert!(metric("parent_volume") <= metric("root_volume") + slack, "{node}");
+                kinds.insert(node["branch"]["kind"].as_str().unwrap().to_owned());
             }
         }
     }
+    assert_eq!(Vec::from_iter(kinds), ["box", "integer", "interval", "members", "segments"]);
 }
 
 #[test]

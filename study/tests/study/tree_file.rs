@@ -100,7 +100,8 @@ fn wrong_numbers_never_panic() {
         let mut text = FIXTURE.to_owned();
         text.replace_range(start..end, numbers[rng.random_range(0..numbers.len())]);
         let Ok(mut tree) = read(&text) else { continue };
-        assert_eq!(tree.measure().is_ok(), report(&[&tree]).is_ok());
+        let measured = tree.measure();
+        assert!(report(&[&tree]).is_ok() || measured.is_err());
         assert!(written(&tree, TreeFormat::Dot).ends_with("}\n"));
         assert!(written(&tree, TreeFormat::Vbc).starts_with("#TYPE"));
         accepted += 1;
