@@ -64,6 +64,8 @@ mod manual {
     struct Readme;
     #[doc = include_str!("../docs/library.md")]
     struct Library;
+    #[doc = include_str!("../docs/study.md")]
+    struct Study;
     #[doc = concat!("```\n", include_str!("../examples/two_functions.rs"), "```")]
     #[doc = concat!("```\n", include_str!("../examples/share_of_choice.rs"), "```")]
     #[doc = concat!("```\n", include_str!("../examples/transportation.rs"), "```")]

@@ -10,4 +10,5 @@ mod limits;
 mod process;
 #[cfg(unix)]
 mod snippets;
+mod study;
 mod support;
