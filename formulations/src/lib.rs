@@ -1,10 +1,10 @@
 //! Piecewise-linear functions to MIP rows, and back.
 //!
-//! [`formulate`] replaces a model's functions by rows and integer variables. The logarithmic
+//! [`formulate()`] replaces a model's functions by rows and integer variables. The logarithmic
 //! formulations come from two general constructions, each of which yields a [`Selector`]: the
 //! embedding formulation of an [`Encoding`] and independent branching on a [`BicliqueCover`].
 //!
-//! [`detect`] goes the other way: it finds the functions behind rows that any tool wrote.
+//! [`detect()`] goes the other way: it finds the functions behind rows that any tool wrote.
 
 mod construct;
 mod detect;
