@@ -90,15 +90,26 @@ fn add_multiple_inline(target: &mut [f64], factor: f64, source: &[f64]) {
     for (target, source) in
         target.as_chunks_mut::<LANES>().0.iter_mut().zip(source.as_chunks::<LANES>().0)
     {
-        *target = std::array::from_fn(|lane| target[lane] + factor * source[lane]);
+        *target = lanes(|lane| target[lane] + factor * source[lane]);
         one_group_at_a_time();
     }
+}
+
+/// Like `std::array::from_fn`, but certain to be compiled into the kernel, with its instructions.
+#[inline(always)]
+fn lanes<T: Copy + Default, const WIDTH: usize>(value: impl Fn(usize) -> T) -> [T; WIDTH] {
+    let mut result = [T::default(); WIDTH];
+    for (lane, result) in result.iter_mut().enumerate() {
+        *result = value(lane);
+    }
+    result
 }
 
 /// A bit per lane. The product gathers the low bit of each byte into the top one.
 #[inline(always)]
 fn bits(flags: [bool; LANES]) -> u8 {
-    (u64::from_le_bytes(flags.map(u8::from)).wrapping_mul(0x0102_0408_1020_4080) >> 56) as u8
+    (u64::from_le_bytes(lanes(|lane| u8::from(flags[lane]))).wrapping_mul(0x0102_0408_1020_4080)
+        >> 56) as u8
 }
 
 #[inline(always)]
@@ -107,8 +118,8 @@ fn larger(a: f64, b: f64) -> f64 {
 }
 
 #[inline(always)]
-fn largest_lane(lanes: [f64; LANES]) -> f64 {
-    let half: [f64; 4] = std::array::from_fn(|lane| larger(lanes[lane], lanes[lane + 4]));
+fn largest_lane(all: [f64; LANES]) -> f64 {
+    let half: [f64; 4] = lanes(|lane| larger(all[lane], all[lane + 4]));
     larger(larger(half[0], half[2]), larger(half[1], half[3]))
 }
 
@@ -127,7 +138,7 @@ vectorised! {
             let mut sums = [0.0; WIDTH];
             for &line in listed {
                 let (factor, source) = (factors[line as usize], &matrix[line as usize * stride + start..][..WIDTH]);
-                sums = std::array::from_fn(|lane| sums[lane] + factor * source[lane]);
+                sums = lanes(|lane| sums[lane] + factor * source[lane]);
             }
             target[start..][..WIDTH].copy_from_slice(&sums);
         });
@@ -150,7 +161,7 @@ vectorised! {
         let stride = target.len();
         in_stretches!(stride, [8, 4, 3, 2, 1], |start, WIDTH| {
             let mut sums = [0.0; WIDTH];
-            let direction: [f64; WIDTH] = std::array::from_fn(|lane| direction[start..][..WIDTH][lane]);
+            let direction: [f64; WIDTH] = lanes(|lane| direction[start..][..WIDTH][lane]);
             for &line in listed {
                 let (factor, source) = (factors[line as usize], &mut matrix[line as usize * stride + start..][..WIDTH]);
                 for lane in 0..WIDTH {
@@ -168,7 +179,7 @@ vectorised! {
     pub fn dot(a: &[f64], b: &[f64]) -> f64 {
         let mut sums = [0.0; LANES];
         for (a, b) in a.as_chunks::<LANES>().0.iter().zip(b.as_chunks::<LANES>().0) {
-            sums = std::array::from_fn(|lane| sums[lane] + a[lane] * b[lane]);
+            sums = lanes(|lane| sums[lane] + a[lane] * b[lane]);
         }
         sums.iter().sum()
     }
@@ -181,8 +192,8 @@ vectorised! {
         for (index, stretch) in values.chunks_mut(64).enumerate() {
             let mut mask = 0u64;
             for (group, values) in stretch.as_chunks_mut::<LANES>().0.iter_mut().enumerate() {
-                let is_kept = values.map(|value| value.abs() > noise);
-                *values = std::array::from_fn(|lane| if is_kept[lane] { values[lane] } else { 0.0 });
+                let is_kept: [bool; LANES] = lanes(|lane| values[lane].abs() > noise);
+                *values = lanes(|lane| if is_kept[lane] { values[lane] } else { 0.0 });
                 mask |= u64::from(bits(is_kept)) << (group * LANES);
                 one_group_at_a_time();
             }
@@ -210,11 +221,11 @@ vectorised! {
             let mut sums = [0.0; WIDTH];
             for term in double_terms {
                 let source = &doubles[term.offset + start..][..WIDTH];
-                sums = std::array::from_fn(|lane| sums[lane] + term.factor * source[lane]);
+                sums = lanes(|lane| sums[lane] + term.factor * source[lane]);
             }
             for term in single_terms {
                 let source = &singles[term.offset + start..][..WIDTH];
-                sums = std::array::from_fn(|lane| sums[lane] + term.factor * f64::from(source[lane]));
+                sums = lanes(|lane| sums[lane] + term.factor * f64::from(source[lane]));
             }
             target[start..][..WIDTH].copy_from_slice(&sums);
         });
@@ -232,7 +243,7 @@ vectorised! {
     pub fn greatest_urgency(rates: &[f64], costs: &[f64], rate_base: f64, cost_base: f64, slack: f64) -> f64 {
         let mut most = [0.0; LANES];
         for (rates, costs) in rates.as_chunks::<LANES>().0.iter().zip(costs.as_chunks::<LANES>().0) {
-            most = std::array::from_fn(|lane| larger(urgency(rates[lane], costs[lane], rate_base, cost_base, slack), most[lane]));
+            most = lanes(|lane| larger(urgency(rates[lane], costs[lane], rate_base, cost_base, slack), most[lane]));
         }
         largest_lane(most)
     }
@@ -242,8 +253,8 @@ vectorised! {
     /// The first point with the [`greatest_urgency`], which is `sought`.
     pub fn find_urgency(rates: &[f64], costs: &[f64], rate_base: f64, cost_base: f64, slack: f64, sought: f64) -> usize {
         for (group, (rates, costs)) in rates.as_chunks::<LANES>().0.iter().zip(costs.as_chunks::<LANES>().0).enumerate() {
-            let found: [f64; LANES] = std::array::from_fn(|lane| urgency(rates[lane], costs[lane], rate_base, cost_base, slack));
-            let mask = bits(found.map(|urgency| urgency == sought));
+            let found: [f64; LANES] = lanes(|lane| urgency(rates[lane], costs[lane], rate_base, cost_base, slack));
+            let mask = bits(lanes(|lane| found[lane] == sought));
             if mask != 0 {
                 return group * LANES + mask.trailing_zeros() as usize;
             }
@@ -257,8 +268,8 @@ vectorised! {
     pub fn least_after_adding(values: &mut [f64], penalties: &[f64]) -> f64 {
         let mut negated = [f64::NEG_INFINITY; LANES];
         for (values, penalties) in values.as_chunks_mut::<LANES>().0.iter_mut().zip(penalties.as_chunks::<LANES>().0) {
-            *values = std::array::from_fn(|lane| values[lane] + penalties[lane]);
-            negated = std::array::from_fn(|lane| larger(-values[lane], negated[lane]));
+            *values = lanes(|lane| values[lane] + penalties[lane]);
+            negated = lanes(|lane| larger(-values[lane], negated[lane]));
         }
         -largest_lane(negated)
     }

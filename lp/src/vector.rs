@@ -19,11 +19,7 @@ pub struct SparseVector {
 impl SparseVector {
     /// The zero vector of this size.
     pub fn new(size: usize) -> SparseVector {
-        SparseVector {
-            values: Aligned::zeros(size),
-            listed: vec![0; padded(size) + 1],
-            count: 0,
-        }
+        SparseVector { values: Aligned::zeros(size), listed: vec![0; padded(size) + 1], count: 0 }
     }
 
     /// Sets every entry to zero.

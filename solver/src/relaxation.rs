@@ -121,13 +121,12 @@ impl<'a> Relaxation<'a> {
         for k in 0..self.costly.len() {
             self.limit_column(self.costly[k].0, self.costly[k].1, allowance)?;
         }
-        for (index, graph) in self.problem.graphs.iter().enumerate() {
-            let (region, cheap) =
-                (self.domain.region(index), self.lp.affordable_points(index, allowance));
-            if cheap != region {
-                self.domain.narrow_region(index, graph.around(cheap, region))?;
-            }
-        }
+        let mut narrowing = Ok(());
+        self.lp.for_each_costly_block(allowance, |index, cheap| {
+            let kept = self.problem.graphs[index].around(cheap, self.domain.region(index));
+            narrowing = narrowing.and_then(|()| self.domain.narrow_region(index, kept));
+        });
+        narrowing?;
         self.other_work += (self.values.len() + 10 * self.problem.graphs.len()) as u64;
         Ok(self.domain.mark() > mark)
     }

@@ -29,10 +29,6 @@ impl<'a> Stages<'a> {
         self.current.to_mut()
     }
 
-    pub fn is_reduced(&self) -> bool {
-        !self.reductions.is_empty()
-    }
-
     /// Presolves the current model, and carries `known` values along. Returns whether the model
     /// changed, or nothing if it is infeasible.
     pub fn presolve(&mut self, stop: &Stop, known: Option<&mut Vec<f64>>) -> Option<bool> {

@@ -50,7 +50,7 @@ pub enum Mode {
 }
 
 #[derive(Clone, Debug)]
-#[repr(C)] // what pricing reads comes first
+#[repr(C, align(64))] // what pricing reads comes first
 pub struct Block {
     /// While walking: the steps in both coordinates to the key's two neighbours, and their lengths.
     edges: [[f64; 3]; 2],
@@ -65,6 +65,8 @@ pub struct Block {
     /// The dual tolerance per unit of length.
     pub slack: f64,
     pub key: u32,
+    /// While walking: the steps from the key to the second point of the region, and to the last but one.
+    inner_ends: [[f64; 2]; 2],
     turn: u32,
     /// The positions in the basis of its basic points.
     pub basics: Vec<u32>,
@@ -95,6 +97,7 @@ impl Block {
             needs_check: true,
             slack: 0.0,
             key: 0,
+            inner_ends: [[0.0; 2]; 2],
             turn: 0,
             basics: Vec::new(),
             candidates: Vec::new(),
@@ -172,7 +175,7 @@ impl Block {
     pub fn set_key(&mut self, slot: u32) {
         (self.slot, self.key) = (slot, self.point_in(slot));
         if self.mode == Mode::Walk {
-            self.edges = [false, true].map(|forward| self.edge(slot, forward));
+            self.measure_from_key();
         }
     }
 
@@ -203,9 +206,14 @@ impl Block {
         }
     }
 
-    /// The least price of any point of the region, computed afresh.
-    pub fn least_price(&mut self, prices: Prices<'_>, terms: &mut Terms) -> f64 {
-        if self.mode == Mode::Walk {
+    /// The least price of any point of the region, computed afresh. `key_values` holds the key's
+    /// coordinates by column.
+    #[inline(always)]
+    pub fn least_price(&self, prices: Prices<'_>, key_values: &[f64], terms: &mut Terms) -> f64 {
+        if self.is_surely_cheapest(prices.columns) {
+            let ([along, up], [x, z]) = (self.in_plane(prices.columns), self.in_plane(key_values));
+            along * x + up * z
+        } else if self.mode == Mode::Walk {
             self.lowest_vertex(self.in_plane(prices.columns)).1
         } else {
             self.least_scanned(prices, terms)

@@ -27,7 +27,12 @@ pub struct Terms {
 
 /// Lists the nonzero factors, each with its stretch of a table, and returns their number.
 #[inline(always)]
-fn gather(found: &mut Vec<Term>, factors: impl ExactSizeIterator<Item = f64>, offset: usize, stride: usize) -> usize {
+fn gather(
+    found: &mut Vec<Term>,
+    factors: impl ExactSizeIterator<Item = f64>,
+    offset: usize,
+    stride: usize,
+) -> usize {
     if found.len() < factors.len() {
         found.resize(factors.len(), Term::default());
     }
@@ -46,7 +51,10 @@ impl Block {
             scan.table.reset(stride * points.columns().len(), 0.0);
             for (which, stretch) in scan.table.chunks_exact_mut(stride).enumerate() {
                 let coordinate = points.coordinate(which);
-                stretch.iter_mut().zip(&self.candidates).for_each(|(value, &point)| *value = coordinate[point as usize]);
+                stretch
+                    .iter_mut()
+                    .zip(&self.candidates)
+                    .for_each(|(value, &point)| *value = coordinate[point as usize]);
             }
             scan.penalties.reset(stride, 0.0);
             scan.penalties[self.candidates.len()..].fill(f64::INFINITY);
@@ -86,8 +94,18 @@ impl Block {
             _ => (&self.points.table, padded(self.points.count())),
         };
         let offset = self.scan.offset;
-        let coordinates = gather(&mut terms.coordinates, self.points.columns().iter().map(|&column| prices.columns[column]), offset, stride);
-        let rows = gather(&mut terms.rows, self.point_rows.iter().map(|&row| prices.row_sign * prices.rows[row as usize]), offset, stride);
+        let coordinates = gather(
+            &mut terms.coordinates,
+            self.points.columns().iter().map(|&column| prices.columns[column]),
+            offset,
+            stride,
+        );
+        let rows = gather(
+            &mut terms.rows,
+            self.point_rows.iter().map(|&row| prices.row_sign * prices.rows[row as usize]),
+            offset,
+            stride,
+        );
         terms.work +=
             (10 + self.point_rows.len() + (coordinates + rows + 4) * target.len() / LANES) as u64;
         if skip_zero && coordinates + rows == 0 {

@@ -1,13 +1,13 @@
 //! Pricing a planar block along its hull. As the dual step grows, the cheapest vertex moves from
 //! neighbour to neighbour in one direction, so a step does not depend on the number of points.
 
-use super::{Block, Move, Side};
+use super::{Block, Mode, Move, Side};
 
 impl Block {
     /// What a per-column array holds for the two coordinates.
     #[inline(always)]
     pub(super) fn in_plane(&self, by_column: &[f64]) -> [f64; 2] {
-        self.plane.map(|column| by_column[column as usize])
+        [by_column[self.plane[0] as usize], by_column[self.plane[1] as usize]]
     }
 
     #[inline(always)]
@@ -42,8 +42,37 @@ impl Block {
     }
 
     #[inline(always)]
-    pub(super) fn edge(&self, slot: u32, forward: bool) -> [f64; 3] {
+    fn edge(&self, slot: u32, forward: bool) -> [f64; 3] {
         self.chord(slot, self.neighbour(slot, forward))
+    }
+
+    #[inline]
+    pub(super) fn measure_from_key(&mut self) {
+        self.edges = [self.edge(self.slot, false), self.edge(self.slot, true)];
+        let (first, last, [x, z]) =
+            (self.region.first[0], self.region.last[0], self.vertex(self.slot));
+        let (xs, zs) = self.points.table.split_at(self.points.table.len() / 2);
+        let step_to = |point: u32| [xs[point as usize] - x, zs[point as usize] - z];
+        self.inner_ends =
+            [step_to((first + 1).min(self.key)), step_to(last.saturating_sub(1).max(self.key))];
+    }
+
+    /// Whether the key's neighbours show, without a search, that no point is cheaper. On a closed
+    /// hull a tie shows nothing, since the dearest side can be as flat as the cheapest.
+    #[inline(always)]
+    pub fn is_surely_cheapest(&self, reduced: &[f64]) -> bool {
+        let [along, up] = self.in_plane(reduced);
+        let least = if self.side == Side::Both { self.slack * self.extent } else { 0.0 };
+        let rises = |[dx, dz, _]: [f64; 3]| along * dx + up * dz >= least;
+        (self.mode == Mode::Walk) & rises(self.edges[0]) & rises(self.edges[1])
+    }
+
+    /// Whether each end of the region is surely on a piece with a point within `allowance` of the key.
+    #[inline(always)]
+    pub fn has_affordable_ends(&self, reduced: &[f64], allowance: f64) -> bool {
+        let [along, up] = self.in_plane(reduced);
+        let is_cheap = |[dx, dz]: [f64; 2]| along * dx + up * dz <= allowance;
+        (self.mode == Mode::Walk) & is_cheap(self.inner_ends[0]) & is_cheap(self.inner_ends[1])
     }
 
     pub(super) fn slot_on_hull(&self, point: u32) -> Option<u32> {

@@ -104,12 +104,27 @@ impl DenseInverse {
     }
 
     #[inline]
-    pub fn update(&mut self, position: usize, column: &SparseVector, row: &SparseVector, solved_row: Option<&mut SparseVector>) {
+    pub fn update(
+        &mut self,
+        position: usize,
+        column: &SparseVector,
+        row: &SparseVector,
+        solved_row: Option<&mut SparseVector>,
+    ) {
         let reciprocal = 1.0 / column.values[position];
-        self.scratch.iter_mut().zip(column.values.iter()).for_each(|(scaled, &value)| *scaled = value * reciprocal);
+        self.scratch
+            .iter_mut()
+            .zip(column.values.iter())
+            .for_each(|(scaled, &value)| *scaled = value * reciprocal);
         let listed = &row.listed[..row.count];
         if let Some(solved) = solved_row {
-            kernels::combine_and_subtract(&mut solved.values, &mut self.inverse, &self.scratch, listed, &row.values);
+            kernels::combine_and_subtract(
+                &mut solved.values,
+                &mut self.inverse,
+                &self.scratch,
+                listed,
+                &row.values,
+            );
             solved.relist(self.size);
             self.work += ((row.count + LANES) * self.scratch.len() / (2 * LANES)) as u64;
         } else {

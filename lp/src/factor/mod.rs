@@ -85,7 +85,13 @@ impl Factor {
     /// `row` the last [`Factor::inverse_row`]. If there is a `solved_row`, it gets the solution of
     /// `B x = row` for the old basis, which the steepest-edge weights need.
     #[inline]
-    pub fn update(&mut self, position: usize, column: &SparseVector, row: &SparseVector, solved_row: Option<&mut SparseVector>) {
+    pub fn update(
+        &mut self,
+        position: usize,
+        column: &SparseVector,
+        row: &SparseVector,
+        solved_row: Option<&mut SparseVector>,
+    ) {
         self.updates += 1;
         if self.is_dense {
             return self.dense.update(position, column, row, solved_row);

@@ -3,19 +3,22 @@
 use super::basis::Basic;
 use super::pivot::Outcome;
 use super::{Limits, Place, Simplex, Stale, Status};
-use crate::tolerance::{PERTURBATION, PIVOT, PIVOT_LAST_RESORT};
+use crate::tolerance::{PERTURBATION, PIVOT, PIVOT_DOUBTFUL, PIVOT_LAST_RESORT};
 
 /// Pivots without progress after which costs are perturbed.
 const STALL: u32 = 12;
 /// The same for the costs of blocks, whose perturbation takes a rebuild.
 const LONG_STALL: u32 = 1000;
-/// Rows that may be put off for numerical reasons before the solve gives up.
-const MOST_REFUSALS: u32 = 60;
+/// Refused pivots and singular bases after which a solve takes more care, and after which it gives
+/// up unless it has also made many pivots.
+const FEW_SETBACKS: u64 = 5;
+const MANY_SETBACKS: u64 = 100;
 
 impl Simplex {
     /// Pivots until the basis is primal feasible. The duals must be feasible.
     pub(super) fn dual_simplex(&mut self, limits: Limits<'_>) -> Status {
-        let (mut stalled, mut refusals, mut cutoff) = (0, 0, limits.cutoff);
+        let (mut stalled, mut cutoff, start) = (0, limits.cutoff, self.pivots);
+        self.setbacks = 0;
         let mut least_rate = PIVOT;
         loop {
             if self.stale != Stale::Nothing || self.factor.is_worn() {
@@ -26,12 +29,22 @@ impl Simplex {
             if let Some(status) = self.limit_reached(limits) {
                 return status;
             }
+            self.is_careful |= self.setbacks > FEW_SETBACKS + (self.pivots - start) / 100;
+            if self.setbacks > MANY_SETBACKS + (self.pivots - start) / 10 {
+                return Status::Trouble;
+            }
             let Some(is_above) = self.prepare_leaving(position) else { continue };
             let standing = self.basis.standings[position];
             self.compute_pivot_row(if is_above { 1.0 } else { -1.0 });
             let outcome = match self.ratio_test(standing.excess(), standing.tolerance, least_rate) {
                 None if self.proves_infeasibility(standing.tolerance) => return Status::Infeasible,
                 None => Outcome::Refused,
+                Some(step)
+                    if step.entering.pivot < PIVOT_DOUBTFUL
+                        && self.proves_infeasibility(standing.tolerance) =>
+                {
+                    return Status::Infeasible;
+                }
                 Some(step) => {
                     if self.objective + step.gain >= cutoff {
                         if self.proves_cutoff(step.length, limits.cutoff) {
@@ -45,6 +58,7 @@ impl Simplex {
                     self.dual_pivot(position, is_above, &step)
                 }
             };
+            self.setbacks += u64::from(outcome == Outcome::Refused);
             if outcome == Outcome::Done {
                 least_rate = PIVOT;
                 self.fight_stalling(stalled);
@@ -55,10 +69,7 @@ impl Simplex {
             } else {
                 // Other rows go first, in the hope that this one looks better from a later basis.
                 self.basis.standings[position].weight *= 1e8;
-                (least_rate, refusals) = (PIVOT, refusals + 1);
-                if refusals > MOST_REFUSALS {
-                    return Status::Trouble;
-                }
+                least_rate = PIVOT;
             }
         }
     }

@@ -149,8 +149,9 @@ pub struct Simplex {
     is_cold: bool,
     in_phase_one: bool,
     costs_are_modified: bool,
-    /// Set by numerical trouble: factorise with a stricter threshold, and never as an inverse.
+    /// Set by numerical trouble, until the solve ends: factorise with a stricter threshold, and never as an inverse.
     is_careful: bool,
+    setbacks: u64,
     crossed_bounds: usize,
     /// The recent number of nonzeros in a row of the inverse.
     row_nonzeros: f64,
@@ -233,6 +234,7 @@ impl Simplex {
             in_phase_one: false,
             costs_are_modified: false,
             is_careful: false,
+            setbacks: 0,
             crossed_bounds: 0,
             row_nonzeros: 1.0,
             pivots: 0,
@@ -271,6 +273,7 @@ impl Simplex {
             self.reset();
             status = self.optimise(limits);
         }
+        self.is_careful = false;
         if self.costs_are_modified && status != Status::PivotLimit {
             self.restore_costs();
         }

@@ -170,7 +170,12 @@ impl Simplex {
     #[inline]
     pub(super) fn exchange(&mut self, position: usize, to_upper: bool, entering: Basic) {
         let buffers = &mut self.buffers;
-        self.factor.update(position, &buffers.column, &buffers.inverse_row, Some(&mut buffers.spare));
+        self.factor.update(
+            position,
+            &buffers.column,
+            &buffers.inverse_row,
+            Some(&mut buffers.spare),
+        );
         let leaving = self.basis.standings[position];
         let per_pivot = 1.0 / buffers.column.values[position];
         let step =

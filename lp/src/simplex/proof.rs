@@ -6,12 +6,13 @@
 
 use super::{Place, Simplex};
 use crate::block::Prices;
-use crate::tolerance::{DRIFT, DUAL, FAR_BOUND, PIVOT_LAST_RESORT, ROUNDING};
+use crate::tolerance::{DRIFT, DUAL, FAR_BOUND, PIVOT, PIVOT_LAST_RESORT, ROUNDING};
 
 impl Simplex {
     /// The bound of the multipliers in `trial_rows`. A reduced cost within `negligible` of zero that
-    /// points towards an absent bound counts at the variable's current value.
-    fn trial_bound(&mut self, with_costs: bool, negligible: f64) -> f64 {
+    /// points towards an absent bound counts at the variable's current value, or at a far bound if
+    /// it is more than `noise`.
+    fn trial_bound(&mut self, with_costs: bool, negligible: f64, noise: f64) -> f64 {
         let (buffers, variables, columns) =
             (&mut self.buffers, &self.variables, self.columns.count());
         let reduced = &mut buffers.trial_columns;
@@ -39,15 +40,20 @@ impl Simplex {
                 } else {
                     variables.value[variable]
                 };
-                end = if (end - value).abs() > FAR_BOUND { value } else { end };
+                let reach = if cost.abs() > noise { FAR_BOUND } else { 0.0 };
+                end = if (end - value).abs() > FAR_BOUND {
+                    value - reach.copysign(cost)
+                } else {
+                    end
+                };
             }
             // A coordinate's bounds are zero, so it counts only through its block.
             bound += cost * end;
             magnitude += (cost * end).abs();
         }
         let prices = Prices { columns: reduced, rows: &buffers.trial_rows, row_sign: -1.0 };
-        for block in &mut self.blocks {
-            let least = block.least_price(prices, &mut buffers.terms);
+        for block in &self.blocks {
+            let least = block.least_price(prices, &variables.value, &mut buffers.terms);
             bound += least;
             magnitude += least.abs();
         }
@@ -70,7 +76,7 @@ impl Simplex {
     /// Whether the duals, after a step along the leaving row, prove a bound of at least `cutoff`.
     pub(super) fn proves_cutoff(&mut self, step: f64, cutoff: f64) -> bool {
         self.load_trial(1.0, step);
-        self.bound = self.trial_bound(true, 2.0 * DUAL);
+        self.bound = self.trial_bound(true, 2.0 * DUAL, 2.0 * DUAL);
         self.bound >= cutoff
     }
 
@@ -82,13 +88,13 @@ impl Simplex {
         self.load_trial(0.0, 1.0);
         let largest =
             self.buffers.inverse_row.entries().fold(1.0, |most, entry| entry.1.abs().max(most));
-        self.trial_bound(false, PIVOT_LAST_RESORT * largest) > 0.5 * tolerance
+        self.trial_bound(false, PIVOT * largest, PIVOT_LAST_RESORT * largest) > 0.5 * tolerance
     }
 
     /// Proves a bound from the duals, and returns whether it agrees with the running objective.
     pub(super) fn confirm_optimum(&mut self) -> bool {
         self.load_trial(1.0, 0.0);
-        self.bound = self.trial_bound(true, 2.0 * DUAL);
+        self.bound = self.trial_bound(true, 2.0 * DUAL, 2.0 * DUAL);
         (self.objective - self.bound).abs() <= DRIFT * self.objective.abs() + 20.0 * DUAL
     }
 }

@@ -30,7 +30,15 @@ impl Simplex {
         self.place_nonbasics(for_dual);
         self.changed_blocks.clear();
         if !self.in_phase_one {
-            (0..self.blocks.len()).for_each(|block| self.settle_block(block, for_dual));
+            for index in 0..self.blocks.len() {
+                let block = &self.blocks[index];
+                if block.is_stale
+                    | block.needs_check
+                    | !block.is_surely_cheapest(&self.variables.reduced)
+                {
+                    self.settle_block(index, for_dual);
+                }
+            }
         }
         self.compute_values();
         self.stale = Stale::Nothing;
@@ -78,6 +86,7 @@ impl Simplex {
             let Err(repairs) = self.factor.factorize(&self.buffers.basis_columns, method) else {
                 return;
             };
+            self.setbacks += 1;
             if attempt == REPAIRS {
                 self.reset();
                 continue;

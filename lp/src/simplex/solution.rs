@@ -36,12 +36,14 @@ impl Simplex {
                 Basic::Edge(edge) => {
                     // Rounding noise would turn a point's round coordinates into nearly round ones.
                     let weight = standing.value / edge.length;
-                    let is_whole = weight.abs().min((1.0 - weight).abs()) * edge.length.max(1.0) < WEIGHT_NOISE;
+                    let is_whole = weight.abs().min((1.0 - weight).abs()) * edge.length.max(1.0)
+                        < WEIGHT_NOISE;
                     let weight = if is_whole { f64::from(u8::from(weight > 0.5)) } else { weight };
                     let points = &self.blocks[edge.block as usize].points;
                     for (which, &column) in points.columns().iter().enumerate() {
                         let coordinate = points.coordinate(which);
-                        values[column] += weight * (coordinate[edge.to as usize] - coordinate[edge.from as usize]);
+                        values[column] += weight
+                            * (coordinate[edge.to as usize] - coordinate[edge.from as usize]);
                     }
                 }
                 _ => {}
@@ -129,14 +131,20 @@ impl Simplex {
             <= allowance + self.block_tolerance(index, 0.0) / self.cost_scale
     }
 
-    /// The smallest box around the points of a block's region whose reduced cost is at most
-    /// `allowance`. The region must be that of the last solve.
+    /// Visits the blocks that may have whole pieces, at an end of their region, with reduced costs
+    /// above `allowance`; each with the smallest box around its cheaper points. The regions must be
+    /// those of the last solve.
     #[inline]
-    pub fn affordable_points(&self, index: usize, allowance: f64) -> Region {
-        self.blocks[index].affordable(
-            &self.variables.reduced,
-            allowance * self.cost_scale + self.block_tolerance(index, 0.0),
-        )
+    pub fn for_each_costly_block(&self, allowance: f64, mut visit: impl FnMut(usize, Region)) {
+        let (reduced, allowance) = (&self.variables.reduced[..], allowance * self.cost_scale);
+        for (index, block) in self.blocks.iter().enumerate() {
+            if !block.has_affordable_ends(reduced, allowance) {
+                visit(
+                    index,
+                    block.affordable(reduced, allowance + self.block_tolerance(index, 0.0)),
+                );
+            }
+        }
     }
 
     /// After an unbounded solve, a direction in the columns along which the objective falls for good.

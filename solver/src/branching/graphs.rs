@@ -101,7 +101,7 @@ fn halves(region: Region, axis: usize, [lower_end, upper_start]: [u32; 2]) -> [R
 #[inline]
 fn ends_near(graph: &Graph, axis: usize, first: usize, last: usize, x: f64) -> [u32; 2] {
     let xs = graph.axis(axis);
-    let x = x + knob!("MID", 0.5) * (0.5 * (xs[first] + xs[last]) - x);
+    let x = x + knob!("MID", 0.7) * (0.5 * (xs[first] + xs[last]) - x);
     let left = first + xs[first + 1..last].partition_point(|&other| other <= x);
     let nearest =
         (left + usize::from(xs[left + 1] - x < x - xs[left])).min(last - 1).max(first + 1);

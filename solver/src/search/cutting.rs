@@ -137,7 +137,8 @@ impl Root<'_> {
 
     /// Cuts on the points, with heuristics between the rounds; the problem sheds the points that
     /// the shrinking gap rules out.
-    pub fn cut_points(mut self, step: Option<f64>, run: &mut Run<'_>) -> Self {
+    pub fn cut_points(mut self, run: &mut Run<'_>) -> Self {
+        let step = pointcuts::lattice_step(&self.relaxation.problem);
         let mut momentum = Momentum { bounds: vec![self.bound] };
         let (start, mut heuristic_work) = (run.work, 0);
         while self.is_open() && run.limit_reached().is_none() {

@@ -38,14 +38,9 @@ pub struct Context<'a> {
     pub stages: &'a Stages<'a>,
     /// Zero, or one inside a heuristic's own search.
     pub nesting: u32,
-    pub first: Problem,
 }
 
 impl Context<'_> {
-    fn problem_hint(&self) -> &Problem {
-        &self.first
-    }
-
     fn records_nodes(&self) -> bool {
         self.settings.record_nodes && self.nesting == 0
     }
@@ -136,7 +131,6 @@ fn search(model: &Model, lowered: &Model, may_presolve: bool, run: &mut Run<'_>)
             stop: run.stop,
             stages: &stages,
             nesting: u32::from(run.is_nested()),
-            first: problem.clone(),
         };
         let may_restart = may_presolve && restarts < MOST_RESTARTS && !problem.integers.is_empty();
         match stage::search_stage(&context, problem, may_restart, run) {

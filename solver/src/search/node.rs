@@ -9,6 +9,9 @@ use crate::audit;
 use crate::branching::{Candidate, Choice, Observation, Subject, last_resort};
 use crate::heuristics::{Scene, polish};
 
+/// The nodes from one look at the heuristics' schedule to the next.
+const HEURISTIC_INTERVAL: u64 = 8;
+
 pub struct Split {
     pub candidate: Candidate,
     /// What is proven of each child's bound.
@@ -50,6 +53,7 @@ impl Worker<'_> {
         }
         let watch = audit::Watch::new(&self.relaxation);
         let mut branch = node.origin.as_ref().map(|origin| origin.branch);
+        let mut is_heuristic_turn = self.nodes % HEURISTIC_INTERVAL == HEURISTIC_INTERVAL - 1;
         let verdict = loop {
             let status = self.relaxation.propagate_and_solve(self.incumbent.cutoff, u64::MAX);
             bound = match status {
@@ -65,14 +69,12 @@ impl Worker<'_> {
                 });
             }
             let verdict = match status {
-                Status::Optimal => self.examine(bound, node.depth()),
+                Status::Optimal => self.examine(bound, std::mem::take(&mut is_heuristic_turn)),
                 Status::Unbounded => Some(self.follow_ray()),
                 Status::Infeasible => Some(Verdict::Closed(NodeOutcome::Infeasible)),
                 Status::Cutoff => Some(self.give_up(bound, NodeOutcome::Pruned)),
                 Status::Stopped => Some(Verdict::Stopped),
-                Status::Trouble | Status::PivotLimit => {
-                    Some(self.give_up(bound, NodeOutcome::Unfinished))
-                }
+                Status::Trouble | Status::PivotLimit => Some(self.recover(bound)),
             };
             watch.kept("fixing and strong branching", &self.relaxation, &self.incumbent);
             if let Some(verdict) = verdict {
@@ -112,7 +114,7 @@ impl Worker<'_> {
     }
 
     /// Decides on a node whose LP is solved, or narrows it and asks for another solve.
-    fn examine(&mut self, bound: f64, depth: u32) -> Option<Verdict> {
+    fn examine(&mut self, bound: f64, is_heuristic_turn: bool) -> Option<Verdict> {
         let tree_work = self.tree_work();
         let mut scene = Scene {
             context: self.context,
@@ -121,9 +123,7 @@ impl Worker<'_> {
             pseudocosts: &self.selector.pseudocosts,
         };
         let is_found_here = scene.survey(&mut self.survey, &self.heuristics.locks);
-        let heuristic = (self.nodes % 8 == 7 && depth > 0)
-            .then(|| self.heuristics.due(&scene, tree_work))
-            .flatten();
+        let heuristic = is_heuristic_turn.then(|| self.heuristics.due(&scene, tree_work)).flatten();
         self.survey.complete(&mut self.relaxation, self.incumbent.cutoff - bound);
         if let Some(verdict) = self.close_if_settled(bound, is_found_here) {
             return Some(verdict);
@@ -194,18 +194,51 @@ impl Worker<'_> {
         let is_found_here = polished.is_some_and(|values| {
             self.incumbent.offer(&values, &self.relaxation.problem, self.context.stages)
         });
-        self.close_if_settled(bound, is_found_here)
-            .unwrap_or_else(|| self.split_anyhow(bound, false))
+        self.close_if_settled(bound, is_found_here).unwrap_or_else(|| {
+            let candidate = last_resort(&mut self.relaxation, false);
+            self.split_on(candidate, bound)
+        })
     }
 
-    fn split_anyhow(&mut self, bound: f64, is_unbounded: bool) -> Verdict {
-        match last_resort(&mut self.relaxation, is_unbounded) {
+    fn split_on(&mut self, candidate: Option<Candidate>, bound: f64) -> Verdict {
+        match candidate {
             Some(candidate) => Verdict::Split(Split {
                 candidate,
                 bounds: [bound; 2],
                 first: usize::from(candidate.upward > 0.5),
             }),
             None => self.give_up(bound, NodeOutcome::Unfinished),
+        }
+    }
+
+    /// Settles a node whose LP has failed by a fresh one without cuts, or gives it up with its bound.
+    fn recover(&mut self, bound: f64) -> Verdict {
+        let mut plain = self.relaxation.plain();
+        self.relaxation
+            .domain
+            .changes_since(0)
+            .iter()
+            .for_each(|&change| plain.domain.replay(change));
+        let status = plain.solve(self.incumbent.cutoff, u64::MAX);
+        self.relaxation.other_work += plain.work();
+        match status {
+            Status::Infeasible => Verdict::Closed(NodeOutcome::Infeasible),
+            Status::Cutoff => self.give_up(plain.bound(), NodeOutcome::Pruned),
+            Status::Stopped => Verdict::Stopped,
+            Status::Optimal => {
+                self.survey.take(&mut plain, false);
+                if self.survey.is_mendable() {
+                    self.incumbent.offer(
+                        self.survey.finish_projection(&mut plain),
+                        &plain.problem,
+                        self.context.stages,
+                    );
+                }
+                let bound = bound.max(plain.bound());
+                self.close_if_settled(bound, false)
+                    .unwrap_or_else(|| self.split_on(last_resort(&mut plain, false), bound))
+            }
+            _ => self.give_up(bound, NodeOutcome::Unfinished),
         }
     }
 
@@ -224,13 +257,8 @@ impl Worker<'_> {
         }
         self.survey.complete(&mut self.relaxation, f64::INFINITY);
         let is_set = |candidate: &&Candidate| matches!(candidate.subject, Subject::Set(_));
-        match self.survey.candidates.iter().find(is_set).or(self.survey.candidates.first()) {
-            Some(&candidate) => Verdict::Split(Split {
-                candidate,
-                bounds: [f64::NEG_INFINITY; 2],
-                first: usize::from(candidate.upward > 0.5),
-            }),
-            None => self.split_anyhow(f64::NEG_INFINITY, true),
-        }
+        let found = self.survey.candidates.iter().find(is_set).or(self.survey.candidates.first());
+        let candidate = found.copied().or_else(|| last_resort(&mut self.relaxation, true));
+        self.split_on(candidate, f64::NEG_INFINITY)
     }
 }

@@ -125,9 +125,7 @@ pub fn search_stage<'a>(
             }
             Pause::Asked if should_restart => {
                 root.selector.pseudocosts = team.leader().selector.pseudocosts.clone();
-                root = root
-                    .shed_points(0.0, run)
-                    .cut_points(pointcuts::lattice_step(context.problem_hint()), run);
+                root = root.shed_points(0.0, run).cut_points(run);
                 team = root.team();
             }
             Pause::Asked => {
@@ -210,7 +208,7 @@ fn with_point_cuts<'a>(root: &Root<'a>, team: &Team<'a>, run: &mut Run<'_>) -> O
     }
     let mut stronger =
         Root::new(root.context, pointcuts::refined(&root.relaxation.problem, step), pool, run)
-            .cut_points(step, run);
+            .cut_points(run);
     let is_better = stronger.bound > team.bound();
     if is_better {
         run.note(format_args!("restarting with {} cuts on the points", stronger.relaxation.cuts()));

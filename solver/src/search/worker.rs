@@ -143,7 +143,7 @@ impl<'a> Worker<'a> {
         if orders.is_depth_first || bound <= best {
             true
         } else if self.incumbent.cutoff.is_finite() {
-            bound - best <= knob!("PLUNGE", 0.5) * (self.incumbent.cutoff - best)
+            bound - best <= knob!("PLUNGE", 0.25) * (self.incumbent.cutoff - best)
         } else {
             self.plunged <= 50 + 2 * u64::from(depth)
         }

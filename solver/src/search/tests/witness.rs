@@ -177,7 +177,9 @@ impl Watch {
 
     /// For a domain that must hold the optimum because nothing else is searched.
     pub fn everything(relaxation: &Relaxation<'_>) -> Watch {
-        Watch { was_inside: witness(&relaxation.problem).is_some() }
+        let was_inside = witness(&relaxation.problem).is_some();
+        STATE.with_borrow_mut(|state| state.domains += usize::from(was_inside));
+        Watch { was_inside }
     }
 
     fn wanted(&self, incumbent: &Incumbent) -> Option<f64> {
