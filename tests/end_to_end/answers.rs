@@ -130,8 +130,11 @@ fn the_same_input_gives_the_same_answer() {
 #[test]
 fn help_has_examples_and_completions_know_the_flags() {
     let folder = Folder::new();
-    for command in ["", "solve", "convert", "check"] {
-        assert!(folder.run(&format!("{command} --help")).succeeded().stdout.contains("Example"));
+    for (command, verb) in
+        [("", "Solves"), ("solve", "Solve"), ("convert", "Write"), ("check", "Judge")]
+    {
+        let help = folder.run(&format!("{command} --help")).succeeded().stdout;
+        assert!(help.starts_with(verb) && help.contains("Example"), "{help}");
     }
     for shell in ["bash", "zsh", "fish"] {
         let script = folder.run(&format!("completions {shell}")).succeeded().stdout;

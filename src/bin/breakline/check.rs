@@ -19,6 +19,7 @@ Example:
 /// The most violations that are spelled out.
 const MOST_LISTED: usize = 20;
 
+/// Judge a solution against a model, with code that the search does not use
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Args {

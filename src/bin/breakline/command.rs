@@ -20,6 +20,7 @@ write, 2 for a wrong call.";
 /// Solves mixed-integer models with nonconvex piecewise-linear functions
 #[derive(Parser)]
 #[command(name = "breakline", version, after_help = EXAMPLES)]
+#[command(defer = true)] // building every subcommand would be a tenth of a short run
 pub enum Command {
     /// Solve a model
     Solve(solve::Args),

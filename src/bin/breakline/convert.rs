@@ -16,6 +16,7 @@ Examples:
   breakline convert model.json model.lp --formulation sos2
   breakline convert model.mps.gz model.json";
 
+/// Write a model in another format, with its functions whole or as a MIP formulation
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Args {

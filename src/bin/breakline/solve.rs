@@ -27,6 +27,7 @@ Examples:
 The answer goes to standard output and the log to standard error. Ctrl-C stops the search and
 reports the best solution found.";
 
+/// Solve a model, and report its status, objective, bound and values
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Args {
