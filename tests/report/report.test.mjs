@@ -143,7 +143,7 @@ test("Graphviz draws every node, with the names as they are", async () => {
 });
 
 test("a saved tree of 100,000 nodes opens folded, and unfolds on a click", async () => {
-  breakline("generate", "transport", "--size", "16", "--segments", "13", "large.json");
+  breakline("generate", "transport", "--size", "20", "--segments", "13", "large.json");
   const limits = ["--no-cuts", "--threads", "1", "--node-limit", "100000", "--quiet"];
   breakline("solve", "large.json", ...limits, "--tree", "large.jsonl");
   breakline("study", "tree", "large.jsonl", "--report", "large.html");

@@ -26,7 +26,7 @@ const MAX_NAME_CHARS: usize = 14;
 
 /// The oblique view of a grid: directions in the unit box, z upwards.
 const RIGHT: Point = [0.848, -0.530, 0.0];
-const UP: Point = [0.199, 0.318, 0.927];
+const UP: Point = [0.199, 0.317, 0.927];
 const EYE: Point = [-0.491, -0.786, 0.375];
 /// The height at which the domain is drawn, below the box.
 const FLOOR: f64 = -0.45;
