@@ -12,7 +12,7 @@ const PIVOT_THRESHOLD: f64 = 1e-2;
 const LEAST_PIVOT_SHARE: f64 = 1e-4;
 
 /// The nonzeros that one substitution may add, net.
-const FILL_LIMIT: usize = 3;
+const FILL_LIMIT: usize = 6;
 
 /// Beyond this many updated entries a substitution is not even counted out.
 const LARGEST_UPDATE: usize = 400;

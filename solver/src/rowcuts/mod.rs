@@ -33,9 +33,10 @@ use round::Round;
 /// The unit of one round's effort is this many terms plus the model's nonzeros.
 const BASE_EFFORT: usize = 3_000;
 
-/// Units of effort per round for paths, and for the caller's multipliers.
+/// Units of effort per round for paths, for the caller's multipliers and for sums modulo two.
 const PATH_EFFORT: usize = 4;
-const TABLEAU_EFFORT: usize = 2;
+const TABLEAU_EFFORT: usize = 4;
+const ZERO_HALF_EFFORT: usize = 2;
 
 /// The constraint `lower <= terms <= upper`, where no column appears twice.
 #[derive(Clone, Copy, Debug)]
@@ -116,7 +117,7 @@ impl Separator {
         let effort = BASE_EFFORT + self.propagator.nonzeros();
         self.paths.separate(&mut generator, PATH_EFFORT * effort);
         generator.try_combinations(multipliers, TABLEAU_EFFORT * effort);
-        generator.try_combinations(&zero_half::combinations(&round), effort);
+        generator.try_combinations(&zero_half::combinations(&round), ZERO_HALF_EFFORT * effort);
         selection::select(generator.into_candidates(), point.len())
     }
 

@@ -25,11 +25,11 @@ const LEAST_EFFICACY: f64 = 1e-5;
 const BASE_LENGTH: usize = 400;
 const COLUMNS_PER_TERM: usize = 8;
 
-/// In the score, the weight of a column that is at the bound where it eases the cut most.
+/// In the efficacy, the weight of a column that is at the bound where it eases the cut most.
 const RESTING_SHARE: f64 = 0.2;
 
 /// A cut of this length scores half its efficacy, since it slows every later pivot.
-const HALVING_LENGTH: f64 = 30.0;
+const HALVING_LENGTH: f64 = 100.0;
 
 /// The cosine above which a cut is too like a better one.
 const MOST_PARALLEL: f64 = 0.9;
@@ -37,8 +37,9 @@ const MOST_PARALLEL: f64 = 0.9;
 /// The most cuts per round.
 const MOST_CUTS: usize = 300;
 
-/// One round's cuts have at most this many nonzeros, plus one per column.
-const BASE_NONZEROS: usize = 800;
+/// The nonzeros of one round's cuts: a base, and a multiple of the columns.
+const BASE_NONZEROS: usize = 1_000;
+const NONZEROS_PER_COLUMN: usize = 2;
 
 pub(super) fn longest_cut(round: &Round<'_>) -> usize {
     BASE_LENGTH + round.columns / COLUMNS_PER_TERM
@@ -50,7 +51,8 @@ pub(super) struct Candidate {
     norm: f64,
     /// The distance to the point, among the columns that can move to ease the cut.
     depth: f64,
-    score: f64,
+    /// The same, with some weight on the other columns.
+    efficacy: f64,
 }
 
 impl Candidate {
@@ -80,18 +82,24 @@ impl Candidate {
         }
         let norm = square.sqrt();
         let efficacy = violation / (binding + RESTING_SHARE * (square - binding)).sqrt();
-        let score = efficacy / (1.0 + cut.terms.len() as f64 / HALVING_LENGTH);
         let depth = violation / binding.sqrt();
-        (violation > LEAST_EFFICACY * norm).then_some(Candidate { cut, norm, depth, score })
+        (violation > LEAST_EFFICACY * norm).then_some(Candidate { cut, norm, depth, efficacy })
     }
 
-    /// The deeper of two cuts from one sum. Of equally deep ones, the longer is lifted further.
+    /// The more efficacious of two cuts from one sum; but of equally deep ones the longer, which
+    /// is lifted further.
     pub fn better(a: Option<Candidate>, b: Option<Candidate>) -> Option<Candidate> {
         a.into_iter().chain(b).reduce(|a, b| {
-            let margin =
-                if b.cut.terms.len() > a.cut.terms.len() { -FEASIBILITY } else { FEASIBILITY };
-            if b.depth > a.depth * (1.0 + margin) { b } else { a }
+            let second = match (a.depth - b.depth).abs() <= FEASIBILITY * a.depth {
+                true => b.cut.terms.len() > a.cut.terms.len(),
+                false => b.efficacy > a.efficacy,
+            };
+            if second { b } else { a }
         })
+    }
+
+    fn score(&self) -> f64 {
+        self.efficacy / (1.0 + self.cut.terms.len() as f64 / HALVING_LENGTH)
     }
 }
 
@@ -159,13 +167,13 @@ impl Cut {
 
 /// The best candidates, without those nearly parallel to a better one.
 pub(super) fn select(mut candidates: Vec<Candidate>, columns: usize) -> Vec<Cut> {
-    candidates.sort_by(|a, b| b.score.total_cmp(&a.score));
+    candidates.sort_by(|a, b| b.score().total_cmp(&a.score()));
     let mut cuts: Vec<Cut> = Vec::new();
     // Per column, the chosen cuts that hold it, with its coefficient in their unit normals.
     let mut holders: Vec<Vec<(usize, f64)>> =
         vec![Vec::new(); if candidates.is_empty() { 0 } else { columns }];
     let mut products = Vec::new();
-    let mut budget = BASE_NONZEROS + columns;
+    let mut budget = BASE_NONZEROS + NONZEROS_PER_COLUMN * columns;
     for Candidate { mut cut, norm, .. } in candidates {
         if cut.terms.len() > budget || cuts.len() == MOST_CUTS {
             continue;

@@ -33,7 +33,7 @@ fn require_no_worse(new: (&Model, &[f64]), old: (&Model, &[f64]), what: &str) ->
 /// The model with its sides eased by the rounding that presolve may have put in them.
 fn eased(model: &Model) -> Model {
     let mut model = model.clone();
-    let margin = |side: f64| 1e-9 + 1e-13 * side.abs();
+    let margin = |side: f64| 1e-11 + 1e-13 * side.abs();
     for row in &mut model.rows {
         (row.lower, row.upper) = (row.lower - margin(row.lower), row.upper + margin(row.upper));
     }
