@@ -31,12 +31,16 @@ pub struct Prices<'a> {
 /// A move of the key to another candidate, as the dual step grows.
 #[derive(Clone, Copy, Debug)]
 pub struct Move {
+    /// The slots at the ends of the edge that would enter. It starts at the key, unless the key can
+    /// go elsewhere for free.
+    pub from: u32,
     pub slot: u32,
     /// The rise in reduced cost, and in the pivot row, from the key to the candidate.
     pub cost: f64,
     pub rate: f64,
-    /// The size of the edge's column.
+    /// The size of the edge's column, and the pivot row's rise along the edge.
     pub length: f64,
+    pub edge_rate: f64,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -182,11 +182,7 @@ impl Block {
         let ((rate, cost, slack), scan) = (self.bases(from, least_rate), &self.scan);
         let slot = kernels::find_urgency(&scan.rates, &scan.costs, rate, cost, slack, urgency);
         let length = self.length(self.point_in(from), self.point_in(slot as u32));
-        Move {
-            slot: slot as u32,
-            cost: scan.costs[slot] - cost,
-            rate: scan.rates[slot] - scan.rates[from as usize],
-            length,
-        }
+        let rate = scan.rates[slot] - scan.rates[from as usize];
+        Move { from, slot: slot as u32, cost: scan.costs[slot] - cost, rate, length, edge_rate: rate }
     }
 }

@@ -123,19 +123,17 @@ impl Block {
         let cost = self.edges.map(|[dx, dz, _]| costs[0] * dx + costs[1] * dz);
         if self.side == Side::Both && self.is_indifferent(costs) {
             // Every point costs the same. The longest chord spares the pivots along the short ones.
-            return self.step_to(
-                self.slot,
-                self.lowest_vertex([-rates[0], -rates[1]]).0,
-                costs,
-                rates,
-                least_rate,
-            );
+            let to = self.lowest_vertex([-rates[0], -rates[1]]).0;
+            let step = self.step_to(self.slot, to, costs, rates, least_rate)?;
+            let from = if self.basics.is_empty() { self.lowest_vertex(rates).0 } else { self.slot };
+            let [dx, dz, length] = self.chord(from, to);
+            return Some(Move { from, length, edge_rate: rates[0] * dx + rates[1] * dz, ..step });
         }
         let forward =
             if rises[0] & rises[1] { cost[1] * rate[0] < cost[0] * rate[1] } else { rises[1] };
         let way = usize::from(forward);
         Some(Move {
-            slot: self.neighbour(self.slot, forward),
+            from: self.slot, edge_rate: rate[way], slot: self.neighbour(self.slot, forward),
             cost: cost[way],
             rate: rate[way],
             length: self.edges[way][2],
@@ -173,9 +171,7 @@ impl Block {
     ) -> Option<Move> {
         let [dx, dz, length] = self.chord(from, slot);
         let rate = rates[0] * dx + rates[1] * dz;
-        (rate > least_rate * length).then(|| Move {
-            slot,
-            cost: costs[0] * dx + costs[1] * dz,
+        (rate > least_rate * length).then(|| Move { from, edge_rate: rate, slot, cost: costs[0] * dx + costs[1] * dz,
             rate,
             length,
         })

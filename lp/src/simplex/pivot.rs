@@ -128,7 +128,7 @@ impl Simplex {
         }
         self.update_duals(step.length);
         self.objective += step.gain;
-        self.move_passed();
+        self.move_passed(step.entering.mover);
         if !is_above {
             self.buffers.inverse_row.negate();
         }
@@ -141,8 +141,14 @@ impl Simplex {
 
     /// Flips the variables and moves the keys whose breakpoints the step has passed.
     #[inline]
-    fn move_passed(&mut self) {
+    fn move_passed(&mut self, entering: Mover) {
         self.buffers.round += 1;
+        if let Mover::Key { block, from, .. } = entering {
+            self.buffers.visited[block as usize] = self.buffers.round;
+            if from != self.blocks[block as usize].slot {
+                self.move_key(block as usize, from);
+            }
+        }
         while let Some(passed) = self.buffers.ratio.passed.pop() {
             match passed.mover {
                 Mover::Variable(variable) => {

@@ -132,14 +132,14 @@ impl RatioTest {
 }
 
 #[inline(always)]
-fn key_breakpoint(index: u32, block: &Block, from: u32, step: Move) -> Breakpoint {
+fn key_breakpoint(index: u32, block: &Block, step: Move) -> Breakpoint {
     let per_rate = 1.0 / step.rate;
     let ratio = step.cost * per_rate;
     Breakpoint {
-        mover: Mover::Key { block: index, from, to: step.slot },
+        mover: Mover::Key { block: index, from: step.from, to: step.slot },
         ratio,
         reach: ratio.max(0.0) + block.slack * step.length * per_rate,
-        pivot: step.rate / step.length,
+        pivot: step.edge_rate / step.length,
         drop: if block.basics.is_empty() { step.rate } else { f64::INFINITY },
     }
 }
@@ -221,7 +221,7 @@ impl Simplex {
                 block.first_step(&variables.reduced, &buffers.pivot_row.values, least_rate)
                 && step.cost <= *horizon * step.rate
             {
-                test.offer(key_breakpoint(index, block, block.slot, step), slope, horizon);
+                test.offer(key_breakpoint(index, block, step), slope, horizon);
             }
         }
         for &index in &buffers.scanned {
@@ -272,11 +272,7 @@ impl Simplex {
         let block = &self.blocks[index as usize];
         Breakpoint {
             reach: breakpoint.reach,
-            ..key_breakpoint(
-                index,
-                block,
-                from,
-                block.urgent_move(from, least_rate, breakpoint.pivot),
+            ..key_breakpoint(index, block, block.urgent_move(from, least_rate, breakpoint.pivot),
             )
         }
     }
@@ -295,7 +291,7 @@ impl Simplex {
             &self.buffers.pivot_row.values,
             least_rate,
         )?;
-        Some(key_breakpoint(index, block, to, step))
+        Some(key_breakpoint(index, block, step))
     }
 }
 

@@ -62,7 +62,8 @@ impl Domain {
     /// Drops the pieces at the edges of the region that the coordinates' bounds leave no room for.
     pub(super) fn propagate_graph(&mut self, index: usize) -> Narrowing {
         let (graph, mut region) = (&self.problem.graphs[index], self.regions[index]);
-        if region.without != Region::NO_POINT {
+        // Narrowing a passive graph costs a pivot, and gains nothing until the search has needed it.
+if region.without != Region::NO_POINT || (region == graph.points.whole() && knob!("PASSIVE",1) > 0.0 && self.problem.is_passive(graph)) {
             return Ok(());
         }
         self.work += 30;

@@ -72,6 +72,8 @@ pub struct Heuristics<'a> {
     accounts: [Account; ALL.len()],
     /// The problem's own relaxation, without cuts or branches, made when it is first needed.
     plain: Option<Relaxation<'a>>,
+    /// The objective of the last incumbent that the local search started from.
+    searched_from: f64,
     survey: Survey,
     random: ChaCha8Rng,
 }
@@ -82,7 +84,7 @@ impl<'a> Heuristics<'a> {
         Heuristics {
             locks,
             accounts: Default::default(),
-            plain: None,
+            plain: None, searched_from: f64::INFINITY,
             survey: Survey::default(),
             random: ChaCha8Rng::seed_from_u64(seed),
         }
@@ -126,7 +128,7 @@ impl<'a> Heuristics<'a> {
             self.accounts[heuristic as usize].calls,
         );
         match heuristic {
-            Heuristic::Pieces => pieces::search(scene, &mut self.plain, turn, budget),
+            Heuristic::Pieces => pieces::search(scene, &mut self.plain, &mut self.searched_from, budget),
             Heuristic::Dive => dive::dive(scene, &mut self.survey, &self.locks, turn, budget),
             Heuristic::Pump => pump::pump(scene, &mut self.plain, &mut self.random, budget),
             Heuristic::Rens => {

@@ -10,16 +10,13 @@ use crate::problem::Spot;
 use crate::relaxation::Relaxation;
 use crate::tolerance::{LP_ACCURACY, ZERO};
 
-/// Searches from the LP's solution or, on every other turn, from the incumbent.
-pub fn search<'a>(
-    scene: &mut Scene<'_, 'a>,
-    plain: &mut Option<Relaxation<'a>>,
-    turn: u32,
-    budget: u64,
-) {
-    let from_incumbent = scene.incumbent.best.as_ref().filter(|_| turn % 2 == 1);
-    let start = from_incumbent.map_or(&scene.relaxation.values, |best| &best.columns).clone();
-    search_from(scene, plain, &start, budget);
+/// Searches from the LP's solution, and from the incumbent if it is better than `searched_from`.
+pub fn search<'a>(scene: &mut Scene<'_, 'a>, plain: &mut Option<Relaxation<'a>>, searched_from: &mut f64, budget: u64) {
+    if let Some(best) = scene.incumbent.best.clone().filter(|best| best.objective < *searched_from) {
+        search_from(scene, plain, &best.columns, budget);
+    }
+    search_from(scene, plain, &scene.relaxation.values.clone(), budget);
+    *searched_from = scene.incumbent.objective();
 }
 
 pub fn search_from<'a>(
@@ -60,6 +57,7 @@ pub fn search_from<'a>(
 /// The solution of a fresh LP with everything discrete fixed as it is in `values`: what rounding
 /// within the tolerances has broken, this mends if it can be mended.
 pub fn polish(relaxation: &mut Relaxation<'_>, values: &[f64]) -> Option<Vec<f64>> {
+    if values.iter().any(|value| value.is_nan()) { return None; }
     let mut plain = relaxation.plain();
     let pieces = pieces_at(&plain, values);
     let is_solved = fix_discrete(&mut plain, values).is_ok()

@@ -228,6 +228,13 @@ impl Problem {
         self.watchers.get(column).map_or(&[], Vec::as_slice)
     }
 
+    /// Whether a graph's outputs cost nothing and are in no equation.
+    #[inline]
+    pub fn is_passive(&self, graph: &Graph) -> bool {
+        let is_inequality = |(row, _): (usize, f64)| self.sides[row][0] < self.sides[row][1];
+        graph.points.columns()[graph.inputs()..].iter().all(|&column| self.cost[column] == 0.0 && self.columns.line(column).all(is_inequality))
+    }
+
     /// Whether anything but graphs needs branching.
     pub fn has_discrete_columns(&self) -> bool {
         !self.integers.is_empty() || !self.sets.is_empty() || !self.axes.is_empty()

@@ -160,23 +160,14 @@ impl Root<'_> {
                 break;
             }
             momentum.bounds.push(self.bound);
-            let has_stalled = momentum.closing(3, self.incumbent.cutoff) < knob!("CLOSING", 0.1)
-                && momentum.has_stalled(3, knob!("PSTALL", 0.02));
-            let (before, credit) = (
-                run.work,
-                ((knob!("PHEUR", 0.2) * (run.work - start) as f64) as u64)
-                    .saturating_sub(heuristic_work),
-            );
-            if credit > 0 || has_stalled {
-                self.try_heuristic(Heuristic::Pieces, credit, run);
-                let budget = (run.work - start) / 4;
-                self.try_heuristic(
-                    if self.incumbent.best.is_some() { Heuristic::Rins } else { Heuristic::Rens },
-                    budget,
-                    run,
-                );
-                heuristic_work += run.work - before;
+            let has_stalled = momentum.closing(3, self.incumbent.cutoff) < knob!("CLOSING", 0.1) && momentum.has_stalled(3, knob!("PSTALL", 0.02));
+            let before = run.work;
+            self.try_heuristic(Heuristic::Pieces, (run.work - start) / 10, run);
+            if (heuristic_work as f64) < knob!("PHEUR", 0.15) * (run.work - start) as f64 && round >= knob!("PFIRST", 3) as usize {
+                let budget = (knob!("PBUDGET", 0.15) * (run.work - start) as f64) as u64;
+                self.try_heuristic(if knob!("PDIVE", 0) > 0.0 { Heuristic::Dive } else if self.incumbent.best.is_some() { Heuristic::Rins } else { Heuristic::Rens }, budget, run);
             }
+            heuristic_work += run.work - before;
             self = self.shed_points(knob!("SHED", 0.3), run);
             if knob!("LOG", 0) > 0.0 && !run.is_nested() {
                 eprintln!(

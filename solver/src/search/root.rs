@@ -9,7 +9,7 @@ use super::worker::Worker;
 use super::{Context, Run};
 use crate::audit;
 use crate::branching::{Selector, Survey};
-use crate::heuristics::{Heuristic, Heuristics, Scene};
+use crate::heuristics::{Heuristic, Heuristics, Scene, polish};
 use crate::incumbent::Incumbent;
 use crate::pool::Pool;
 use crate::problem::{Graph, Problem};
@@ -138,6 +138,18 @@ impl<'a> Root<'a> {
             self.solve(run);
         }
         has_improved
+    }
+
+    /// Solves for the incumbent's pieces without cuts, whose safety margins leave its values a
+    /// little off the corner they belong on.
+    pub fn polish_incumbent(&mut self, run: &mut Run<'_>) {
+        let has_point_cuts = self.pool.active().any(|cut| !cut.point_terms.is_empty());
+        let Some(best) = run.incumbent.best.clone().filter(|_| has_point_cuts) else { return };
+        self.incumbent.adopt(&best);
+        if let Some(values) = polish(&mut self.relaxation, &best.columns) {
+            self.incumbent.offer(&values, &self.relaxation.problem, self.context.stages);
+            run.absorb(&mut self.incumbent);
+        }
     }
 
     /// Fixes by reduced costs, for as long as the root is open.

@@ -118,6 +118,7 @@ pub fn search_stage<'a>(
             Pause::Ended(status) => return End::Finished(status),
             Pause::Exhausted => {
                 run.incumbent.give_up(team.bound());
+root.polish_incumbent(run);
                 return End::Finished(run.conclude());
             }
             Pause::Asked if is_ripe(&root, RESTART_IN_TREE) => {
