@@ -207,25 +207,30 @@ vectorised! {
     }
 }
 
-/// A multiple of the stretch of a table that starts at `offset`.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Term {
-    pub offset: usize,
-    pub factor: f64,
+/// Stretches of `values`, `stride` apart, of which the k-th is weighted by `factors[lines[k]]`.
+pub struct Table<'a, Value, Line> {
+    pub values: &'a [Value],
+    pub stride: usize,
+    pub lines: &'a [Line],
+    pub factors: &'a [f64],
 }
 
 vectorised! {
-    /// `target` becomes the sum of the terms of both tables.
-    pub fn combine_terms(target: &mut [f64], doubles: &[f64], double_terms: &[Term], singles: &[f32], single_terms: &[Term]) {
-        in_stretches!(target.len(), [4, 2, 1], |start, WIDTH| {
+    /// `target` becomes the weighted sum of the first table, plus `sign` times that of the second.
+    pub fn combine_tables(target: &mut [f64], doubles: &Table<'_, f64, usize>, singles: &Table<'_, f32, u32>, sign: f64) {
+        in_stretches!(target.len(), [8, 6, 5, 4, 3, 2, 1], |start, WIDTH| {
             let mut sums = [0.0; WIDTH];
-            for term in double_terms {
-                let source = &doubles[term.offset + start..][..WIDTH];
-                sums = lanes(|lane| sums[lane] + term.factor * source[lane]);
+            for (k, &line) in singles.lines.iter().enumerate() {
+                let (factor, source) = (singles.factors[line as usize], &singles.values[k * singles.stride + start..][..WIDTH]);
+                sums = lanes(|lane| sums[lane] + factor * f64::from(source[lane]));
             }
-            for term in single_terms {
-                let source = &singles[term.offset + start..][..WIDTH];
-                sums = lanes(|lane| sums[lane] + term.factor * f64::from(source[lane]));
+            sums = lanes(|lane| sign * sums[lane]);
+            for (k, &line) in doubles.lines.iter().enumerate() {
+                let factor = doubles.factors[line];
+                if factor != 0.0 {
+                    let source = &doubles.values[k * doubles.stride + start..][..WIDTH];
+                    sums = lanes(|lane| sums[lane] + factor * source[lane]);
+                }
             }
             target[start..][..WIDTH].copy_from_slice(&sums);
         });

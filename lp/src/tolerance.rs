@@ -38,6 +38,8 @@ pub const MARKOWITZ: f64 = 0.1;
 pub const MARKOWITZ_CAREFUL: f64 = 0.6;
 /// The relative difference between the running objective and the proven bound that counts as drift.
 pub const DRIFT: f64 = 1e-9;
+/// Basic values that have changed by more than this are recomputed before they are reported.
+pub const LARGE_CHANGE: f64 = 1e4;
 /// The share of a sum's terms that rounding may have left in it.
 pub const ROUNDING: f64 = 1e-14;
 /// The relative size of a cost perturbation.

@@ -3,7 +3,7 @@
 
 use super::{Block, Mode, Move, Prices};
 use crate::aligned::Aligned;
-use crate::kernels::{self, LANES, Term, padded};
+use crate::kernels::{self, LANES, Table, padded};
 
 #[derive(Clone, Debug, Default)]
 pub struct Scan {
@@ -16,30 +16,11 @@ pub struct Scan {
     rates: Aligned,
 }
 
-/// Room for the nonzero multipliers of one block.
+/// Room for one block's prices, and the effort spent on pricing.
 #[derive(Clone, Debug, Default)]
 pub struct Terms {
-    coordinates: Vec<Term>,
-    rows: Vec<Term>,
     spare: Aligned,
     pub work: u64,
-}
-
-/// Lists the nonzero factors, each with its stretch of a table, and returns their number.
-#[inline(always)]
-fn gather(
-    found: &mut Vec<Term>,
-    factors: impl ExactSizeIterator<Item = f64>,
-    offset: usize,
-    stride: usize,
-) -> usize {
-    if found.len() < factors.len() {
-        found.resize(factors.len(), Term::default());
-    }
-    factors.enumerate().fold(0, |count, (k, factor)| {
-        found[count] = Term { offset: k * stride + offset, factor };
-        count + usize::from(factor != 0.0)
-    })
 }
 
 impl Block {
@@ -93,31 +74,15 @@ impl Block {
             Mode::Sifted => (&self.scan.table, target.len()),
             _ => (&self.points.table, padded(self.points.count())),
         };
-        let offset = self.scan.offset;
-        let coordinates = gather(
-            &mut terms.coordinates,
-            self.points.columns().iter().map(|&column| prices.columns[column]),
-            offset,
-            stride,
-        );
-        let rows = gather(
-            &mut terms.rows,
-            self.point_rows.iter().map(|&row| prices.row_sign * prices.rows[row as usize]),
-            offset,
-            stride,
-        );
-        terms.work +=
-            (10 + self.point_rows.len() + (coordinates + rows + 4) * target.len() / LANES) as u64;
-        if skip_zero && coordinates + rows == 0 {
+        let columns = self.points.columns();
+        if self.point_rows.is_empty() && skip_zero && columns.iter().all(|&column| prices.columns[column] == 0.0) {
             return false;
         }
-        kernels::combine_terms(
-            target,
-            table,
-            &terms.coordinates[..coordinates],
-            &self.point_values,
-            &terms.rows[..rows],
-        );
+        terms.work += (15 + (columns.len() + self.point_rows.len() + 2) * (4 + target.len()) / LANES) as u64;
+        let coordinates = Table { values: &table[self.scan.offset..], stride, lines: columns, factors: prices.columns };
+        let values = self.point_values.get(self.scan.offset..).unwrap_or(&[]);
+        let rows = Table { values, stride, lines: &self.point_rows, factors: prices.rows };
+        kernels::combine_tables(target, &coordinates, &rows, prices.row_sign);
         true
     }
 

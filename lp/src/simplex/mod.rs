@@ -20,6 +20,7 @@ pub use snapshot::Snapshot;
 
 use crate::block::{Block, HullCache, Prices, Terms};
 use crate::factor::Factor;
+use crate::tolerance::LARGE_CHANGE;
 use crate::{Lines, Program, SparseVector, scaling};
 use basis::{Basic, Basis};
 
@@ -152,6 +153,8 @@ pub struct Simplex {
     /// Set by numerical trouble, until the solve ends: factorise with a stricter threshold, and never as an inverse.
     is_careful: bool,
     setbacks: u64,
+    /// The largest change of a basic value since they were computed; its rounding error is still in them.
+    largest_change: f64,
     crossed_bounds: usize,
     /// The recent number of nonzeros in a row of the inverse.
     row_nonzeros: f64,
@@ -235,6 +238,7 @@ impl Simplex {
             costs_are_modified: false,
             is_careful: false,
             setbacks: 0,
+            largest_change: 0.0,
             crossed_bounds: 0,
             row_nonzeros: 1.0,
             pivots: 0,
@@ -298,6 +302,10 @@ impl Simplex {
                     Status::Optimal => continue,
                     other => return other,
                 }
+            }
+            if self.largest_change > LARGE_CHANGE && round < ROUNDS / 2 {
+                self.stale = Stale::Values;
+                continue;
             }
             if self.confirm_optimum() || (round >= ROUNDS / 3 && self.bound.is_finite()) {
                 return if self.bound >= limits.cutoff { Status::Cutoff } else { Status::Optimal };

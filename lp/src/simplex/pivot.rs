@@ -186,6 +186,7 @@ impl Simplex {
         let per_pivot = 1.0 / buffers.column.values[position];
         let step =
             (leaving.value - if to_upper { leaving.upper } else { leaving.lower }) * per_pivot;
+        self.largest_change = self.largest_change.max(step.abs()).max(leaving.value.abs());
         let weight = leaving.weight * per_pivot * per_pivot;
         for (other, entry) in buffers.column.entries() {
             let standing = &mut self.basis.standings[other];

@@ -99,6 +99,11 @@ impl Simplex {
         }
     }
 
+    /// Makes the next solve start from fresh factors, for the most accurate values.
+    pub fn refresh(&mut self) {
+        self.stale = Stale::Factor;
+    }
+
     /// Forgets the basis: the next solve starts from the slacks.
     pub fn reset(&mut self) {
         (0..self.row_count()).for_each(|position| self.release(position));
@@ -203,6 +208,7 @@ impl Simplex {
     }
 
     fn compute_values(&mut self) {
+self.largest_change = 0.0;
         self.pending.clear();
         let (variables, total, columns) =
             (&self.variables, &mut self.buffers.spare, self.columns.count());
@@ -243,6 +249,7 @@ impl Simplex {
             self.factor.solve(&mut self.pending, Purpose::Other);
             for (position, change) in self.pending.entries() {
                 self.basis.standings[position].value -= change;
+self.largest_change = if change.abs() > self.largest_change { change.abs() } else { self.largest_change };
                 self.basis.suspects.insert(position);
             }
             self.pending.clear();

@@ -62,7 +62,7 @@ pub fn polish(relaxation: &mut Relaxation<'_>, values: &[f64]) -> Option<Vec<f64
     let pieces = pieces_at(&plain, values);
     let is_solved = fix_discrete(&mut plain, values).is_ok()
         && fix_pieces(&mut plain, &pieces).is_ok()
-        && plain.solve(f64::INFINITY, u64::MAX) == Status::Optimal;
+        && (0..2).all(|_| { plain.lp.refresh(); plain.solve(f64::INFINITY, u64::MAX) == Status::Optimal });
     relaxation.other_work += plain.work();
     is_solved.then(|| rounded(&plain))
 }

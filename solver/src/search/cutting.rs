@@ -136,8 +136,8 @@ impl Root<'_> {
     }
 
     /// Cuts on the points, with heuristics between the rounds; the problem sheds the points that
-    /// the shrinking gap rules out.
-    pub fn cut_points(mut self, run: &mut Run<'_>) -> Self {
+    /// the shrinking gap rules out. The rounds end early if they are not on course to pass `rival`.
+    pub fn cut_points(mut self, rival: f64, run: &mut Run<'_>) -> Self {
         let step = pointcuts::lattice_step(&self.relaxation.problem);
         let mut momentum = Momentum { bounds: vec![self.bound] };
         let (start, mut heuristic_work) = (run.work, 0);
@@ -160,9 +160,10 @@ impl Root<'_> {
                 break;
             }
             momentum.bounds.push(self.bound);
+            if self.bound + knob!("COURSE", 5) * (self.bound - momentum.bounds[round - 1]) < rival { return self; }
             let has_stalled = momentum.closing(3, self.incumbent.cutoff) < knob!("CLOSING", 0.1) && momentum.has_stalled(3, knob!("PSTALL", 0.02));
             let before = run.work;
-            self.try_heuristic(Heuristic::Pieces, (run.work - start) / 10, run);
+            self.try_heuristic(Heuristic::Pieces, (run.work - start) / (4 * round as u64), run);
             if (heuristic_work as f64) < knob!("PHEUR", 0.15) * (run.work - start) as f64 && round >= knob!("PFIRST", 3) as usize {
                 let budget = (knob!("PBUDGET", 0.15) * (run.work - start) as f64) as u64;
                 self.try_heuristic(if knob!("PDIVE", 0) > 0.0 { Heuristic::Dive } else if self.incumbent.best.is_some() { Heuristic::Rins } else { Heuristic::Rens }, budget, run);

@@ -31,7 +31,12 @@ fn attempt(model: &Model, lowered: &Model, may_presolve: bool, run: &mut Run<'_>
         return Outcome::empty(Status::Infeasible);
     };
     let (mut lp, stop) = (Simplex::new(&problem.program()), run.stop);
-    let status = lp.solve(Limits { should_stop: &|| stop.is_due(), ..Limits::NONE });
+    let limits = Limits { should_stop: &|| stop.is_due(), ..Limits::NONE };
+let mut status = lp.solve(limits);
+if status == breakline_lp::Status::Optimal {
+ lp.refresh();
+ status = lp.solve(limits);
+}
     run.pivots += lp.pivots();
     let mut columns = Vec::new();
     lp.write_values(&mut columns);

@@ -126,7 +126,7 @@ root.polish_incumbent(run);
             }
             Pause::Asked if should_restart => {
                 root.selector.pseudocosts = team.leader().selector.pseudocosts.clone();
-                root = root.shed_points(0.0, run).cut_points(run);
+                root = root.shed_points(0.0, run).cut_points(f64::NEG_INFINITY, run);
                 team = root.team();
             }
             Pause::Asked => {
@@ -209,7 +209,7 @@ fn with_point_cuts<'a>(root: &Root<'a>, team: &Team<'a>, run: &mut Run<'_>) -> O
     }
     let mut stronger =
         Root::new(root.context, pointcuts::refined(&root.relaxation.problem, step), pool, run)
-            .cut_points(run);
+            .cut_points(team.bound(), run);
     let is_better = stronger.bound > team.bound();
     if is_better {
         run.note(format_args!("restarting with {} cuts on the points", stronger.relaxation.cuts()));
