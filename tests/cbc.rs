@@ -1,9 +1,13 @@
 //! `breakline-cbc`, called as CBC's callers call it.
 
 use std::fmt::Write;
-use std::fs;
+use std::fs::{self, File};
 use std::path::Path;
 use std::process::Command;
+use std::time::{Duration, Instant};
+
+/// A run that hangs is ended after this long, and fails its test.
+const PATIENCE: Duration = Duration::from_secs(60);
 
 /// x = 3 and y = 1, with a dual of 2 on the row.
 const LINEAR: &str =
@@ -27,18 +31,27 @@ fn run(files: &[(&str, &str)], arguments: &str) -> Run {
     for (name, text) in files {
         fs::write(folder.path().join(name), text).unwrap();
     }
-    let output = Command::new(env!("CARGO_BIN_EXE_breakline-cbc"))
+    let stream = |name| File::create(folder.path().join(name)).unwrap();
+    let mut child = Command::new(env!("CARGO_BIN_EXE_breakline-cbc"))
         .current_dir(folder.path())
         .args(arguments.split_whitespace())
-        .output()
+        .stdout(stream("stdout"))
+        .stderr(stream("stderr"))
+        .spawn()
         .unwrap();
-    let solution = fs::read_to_string(folder.path().join("out")).unwrap_or_default();
+    let started = Instant::now();
+    while child.try_wait().unwrap().is_none() && started.elapsed() < PATIENCE {
+        std::thread::sleep(Duration::from_millis(2));
+    }
+    child.kill().unwrap();
+    let code = child.wait().unwrap().code();
+    let read = |name| fs::read_to_string(folder.path().join(name)).unwrap_or_default();
     let squeeze = |line: &str| line.split_whitespace().collect::<Vec<_>>().join(" ");
     Run {
-        code: output.status.code().unwrap(),
-        log: String::from_utf8(output.stdout).unwrap(),
-        messages: String::from_utf8(output.stderr).unwrap(),
-        solution: solution.lines().map(squeeze).collect(),
+        code: code.unwrap_or_else(|| panic!("hung or crashed: {arguments}")),
+        log: read("stdout"),
+        messages: read("stderr"),
+        solution: read("out").lines().map(squeeze).collect(),
     }
 }
 

@@ -2,7 +2,9 @@
 
 use std::sync::LazyLock;
 
-use breakline_formats::{Loaded, ReadOptions, parse_model, parse_solution, write_solution};
+use breakline_formats::{
+    Loaded, ReadOptions, parse_model, parse_solution, user_variables, write_solution,
+};
 
 /// The second has a piecewise-linear cost, which the reader works out itself.
 static MODELS: LazyLock<[Loaded; 2]> = LazyLock::new(|| {
@@ -18,7 +20,10 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
         let Ok(values) = parse_solution(model, bytes, "input") else { continue };
         let mut written = Vec::new();
         if write_solution(model, &values, &mut written).is_ok() {
-            assert_eq!(parse_solution(model, &written, "output").unwrap(), values);
+            let again = parse_solution(model, &written, "output").unwrap();
+            for (var, _) in user_variables(model) {
+                assert_eq!(again[var.index()], values[var.index()]);
+            }
         }
     }
 });
