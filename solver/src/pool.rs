@@ -47,6 +47,10 @@ impl Pool {
         self.active.iter().map(|cut| &cut.row)
     }
 
+    pub fn has_point_cuts(&self) -> bool {
+        self.active().any(|cut| !cut.point_terms.is_empty())
+    }
+
     /// Takes out the resting cuts that the solution violates most, and forgets the old ones.
     pub fn wake(&mut self, relaxation: &mut Relaxation<'_>, most: usize) -> Vec<Row> {
         let mut ranked: Vec<(f64, Cut)> =

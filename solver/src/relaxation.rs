@@ -3,11 +3,12 @@
 use std::sync::Arc;
 
 use breakline_lp::{Limits, Row, Simplex, Status};
+use breakline_model::Var;
 
-use crate::domain::{Domain, Empty, Narrowing, Side};
+use crate::domain::{Domain, Empty, Narrowing, Restriction, Side};
 use crate::problem::Problem;
 use crate::stop::Stop;
-use crate::tolerance::{INTEGRALITY, slack};
+use crate::tolerance::{INTEGRALITY, ZERO, slack};
 
 #[derive(Clone)]
 pub struct Relaxation<'a> {
@@ -127,8 +128,26 @@ impl<'a> Relaxation<'a> {
             narrowing = narrowing.and_then(|()| self.domain.narrow_region(index, kept));
         });
         narrowing?;
+        (0..self.problem.axes.len()).try_for_each(|axis| self.trim_axis(axis, allowance))?;
         self.other_work += (self.values.len() + 10 * self.problem.graphs.len()) as u64;
         Ok(self.domain.mark() > mark)
+    }
+
+    /// Drops the segments at the ends of a zig-zag axis on which every weight costs too much.
+    fn trim_axis(&mut self, axis: usize, allowance: f64) -> Narrowing {
+        let (weights, (first, last)) = (&self.problem.axes[axis].weights, self.domain.segments(axis).ok_or(Empty)?);
+        let is_cheap = |weight: &Var| {
+            let column = weight.index();
+            self.domain.upper(column) > 0.0 && (self.domain.lower(column) > 0.0 || self.lp.reduced_cost(column) <= allowance + ZERO)
+        };
+        let has_cheap = |&breakpoint: &usize| weights[breakpoint].iter().any(is_cheap);
+        let (start, end) = ((first..=last + 1).find(has_cheap).ok_or(Empty)?, (first..=last + 1).rfind(has_cheap).ok_or(Empty)?);
+        let kept = (start.saturating_sub(1).max(first), end.min(last));
+        self.other_work += 40;
+        if kept == (first, last) {
+            return Ok(());
+        }
+        self.domain.restrict(Restriction::Segments { axis: axis as u32, first: kept.0 as u32, last: kept.1 as u32 })
     }
 
     fn limit_column(&mut self, column: usize, reduced_cost: f64, allowance: f64) -> Narrowing {

@@ -141,7 +141,8 @@ impl Simplex {
 
     #[inline]
     fn fight_stalling(&mut self, stalled: u32) {
-        if stalled % LONG_STALL == LONG_STALL - 1 && !self.in_phase_one {
+static L: std::sync::LazyLock<u32> = std::sync::LazyLock::new(|| std::env::var("LS").map_or(LONG_STALL, |s| s.parse().unwrap())); let long = *L;
+        if stalled % long == long - 1 && !self.in_phase_one {
             self.perturb_blocks();
         } else if stalled % (8 * STALL) == STALL {
             self.perturb_variables();

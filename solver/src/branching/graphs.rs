@@ -1,4 +1,4 @@
-//! Branching on a graph: at the breakpoint nearest the LP's input, and in a single cell of a grid
+//! Branching on a graph: at a breakpoint near the LP's input, and in a single cell of a grid
 //! between the two corners that share no triangle.
 
 use breakline_lp::Region;
@@ -97,14 +97,21 @@ fn halves(region: Region, axis: usize, [lower_end, upper_start]: [u32; 2]) -> [R
     halves
 }
 
+/// The breakpoint to split at, after `first` and if possible before `last`. It is drawn from the
+/// LP's input towards their middle, since a split near an end leaves one child almost unchanged.
+#[inline]
+pub fn nearest_inner(xs: &[f64], first: usize, last: usize, x: f64) -> usize {
+    let x = x + knob!("MID", 0.7) * (0.5 * (xs[first] + xs[last]) - x);
+    let left = first + xs[first + 1..last].partition_point(|&other| other <= x);
+    (left + usize::from(xs[left + 1] - x < x - xs[left])).min(last - 1).max(first + 1)
+}
+
 /// Where the lower child ends and the upper one starts, so that each loses one of `first` and `last`.
 #[inline]
 fn ends_near(graph: &Graph, axis: usize, first: usize, last: usize, x: f64) -> [u32; 2] {
     let xs = graph.axis(axis);
-    let x = x + knob!("MID", 0.7) * (0.5 * (xs[first] + xs[last]) - x);
     let left = first + xs[first + 1..last].partition_point(|&other| other <= x);
-    let nearest =
-        (left + usize::from(xs[left + 1] - x < x - xs[left])).min(last - 1).max(first + 1);
+    let nearest = nearest_inner(xs, first, last, x);
     match [left, nearest, nearest - 1].into_iter().find(|&piece| graph.has_gap_after(piece)) {
         Some(gap) => [gap as u32, gap as u32 + 1],
         None => [nearest as u32; 2],

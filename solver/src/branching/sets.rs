@@ -2,6 +2,7 @@
 
 use breakline_model::zigzag_code;
 
+use super::graphs::nearest_inner;
 use super::{Candidate, Subject};
 use crate::domain::Restriction;
 use crate::relaxation::Relaxation;
@@ -53,7 +54,7 @@ pub fn split_set(
     })
 }
 
-/// The split of an axis whose weights lie on no one segment, at the breakpoint nearest the LP's
+/// The split of an axis whose weights lie on no one segment, at a breakpoint near the LP's
 /// input. Exactly one digit of the code changes there, so this is a branch on that digit.
 ///
 /// Either way, `projection` gets the code of the segment that holds the input and, on a curve, the
@@ -89,7 +90,7 @@ pub fn split_axis(
     } else {
         0.0
     };
-    let split = (left + usize::from(share > 0.5)).clamp(first + 1, last - 1);
+    let split = nearest_inner(xs, first, last, x);
     let mut distances =
         [masses[split + 1..].iter().sum::<f64>(), masses[..split].iter().sum::<f64>()];
     let upward = distances[0] / (distances[0] + distances[1]);

@@ -60,9 +60,9 @@ impl Selector {
     fn is_reliable(&self, subject: Subject, relaxation: &Relaxation<'_>) -> bool {
         let needed = match subject {
             Subject::Integer(_) => knob!("RELI", 4),
-            Subject::Set(_) | Subject::Axis(_) => knob!("RELS", 1),
+            Subject::Set(_) | Subject::Axis(_) => knob!("RELS", 0),
             Subject::Graph(..) if relaxation.lp.row_count() > relaxation.problem.rows.count() => {
-                knob!("RELC", 1)
+                knob!("RELC", 0)
             }
             Subject::Graph(..) | Subject::Infeasibility(_) => knob!("RELG", 0),
         };

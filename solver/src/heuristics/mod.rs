@@ -105,8 +105,7 @@ impl<'a> Heuristics<'a> {
         match heuristic {
             Heuristic::Pieces => !problem.graphs.is_empty(),
             Heuristic::Dive => {
-                problem.has_discrete_columns()
-                    || scene.relaxation.lp.row_count() > problem.rows.count()
+                !has_solution || problem.has_discrete_columns() || scene.relaxation.lp.row_count() > problem.rows.count()
             }
             Heuristic::Pump => {
                 !problem.integers.is_empty() && !has_solution && scene.context.nesting == 0
@@ -158,10 +157,10 @@ impl<'a> Heuristics<'a> {
     pub fn due(&self, scene: &Scene<'_, 'a>, tree_work: u64) -> Option<(Heuristic, u64)> {
         ALL.into_iter().filter(|&heuristic| Self::applies(heuristic, scene)).find_map(|heuristic| {
             let (share, least_budget) = match heuristic {
-                Heuristic::Pieces => (0.05, 50_000),
+                Heuristic::Pieces => (knob!("HPIECES", 0.12), 50_000),
                 Heuristic::Dive => (knob!("HDIVE", 0.15), 200_000),
                 Heuristic::Pump => (0.05, 2_000_000),
-                Heuristic::Rens => (0.05, 1_000_000),
+                Heuristic::Rens => (knob!("HRENS", 0.05), 1_000_000),
                 Heuristic::Rins => (knob!("HRINS", 0.3), 1_000_000),
             };
             let account = self.accounts[heuristic as usize];
@@ -173,7 +172,7 @@ impl<'a> Heuristics<'a> {
             };
             let credit = ((share * promise * tree_work as f64) as u64).saturating_sub(account.work);
             (credit >= least_budget.max(account.work / u64::from(2 * account.calls + 1)))
-                .then_some((heuristic, 4 * credit))
+                .then_some((heuristic, knob!("CREDIT", 3) as u64 * credit))
         })
     }
 }

@@ -81,7 +81,7 @@ pub fn search(
             let is_at_end = x <= xs[0] + ZERO;
             if is_settled
                 && !problem.is_integer[input.index()]
-                && (is_at_end || random.random_bool(knob!("FIXIN", 0.0)))
+                && (is_at_end || random.random_bool(knob!("FIXIN", 0.4)))
             {
                 ranges.push((input.index(), x, x));
             }

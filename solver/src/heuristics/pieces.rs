@@ -6,7 +6,7 @@ use breakline_lp::{Region, Status};
 
 use super::Scene;
 use crate::domain::{Narrowing, Restriction};
-use crate::problem::Spot;
+use crate::problem::{Graph, Spot};
 use crate::relaxation::Relaxation;
 use crate::tolerance::{LP_ACCURACY, ZERO};
 
@@ -25,33 +25,77 @@ pub fn search_from<'a>(
     start: &[f64],
     budget: u64,
 ) {
-    const PATIENCE: u32 = 2;
     if start.iter().any(|value| value.is_nan()) {
         return;
     }
     let relaxation = plain.get_or_insert_with(|| scene.relaxation.plain());
-    let (work, mut pieces) = (relaxation.work(), pieces_at(relaxation, start));
+    let work = relaxation.work();
     if fix_discrete(relaxation, start).is_ok() {
-        let (mark, mut best, mut failures) = (relaxation.domain.mark(), None::<(f64, Vec<f64>)>, 0);
-        while failures < PATIENCE
-            && fix_pieces(relaxation, &pieces).is_ok()
-            && relaxation.solve(f64::INFINITY, u64::MAX) == Status::Optimal
-        {
-            let objective = relaxation.objective();
-            if best.as_ref().is_none_or(|best| objective < best.0 - LP_ACCURACY * objective.abs()) {
-                (best, failures) = (Some((objective, rounded(relaxation))), 0);
-            } else {
-                failures += 1;
-            }
-            if relaxation.work() > work + budget || !move_on(relaxation, &mut pieces) {
-                break;
-            }
-            relaxation.domain.undo(mark);
+        let mut best = descend(relaxation, pieces_at(relaxation, start), work + budget);
+        if best.is_none() && budget > 0 {
+            best = home_in(relaxation, start, work + budget).and_then(|pieces| descend(relaxation, pieces, work + budget));
         }
-        best.inspect(|best| _ = scene.offer(&best.1));
+        best.inspect(|values| _ = scene.offer(values));
     }
     relaxation.domain.undo(0);
     scene.relaxation.other_work += relaxation.work() - work;
+}
+
+/// Solves the LP with each graph in a region, and leaves the domain as it was.
+fn solve_within(relaxation: &mut Relaxation<'_>, regions: &[Region]) -> bool {
+    let mark = relaxation.domain.mark();
+    let is_solved = fix_pieces(relaxation, regions).is_ok() && relaxation.solve(f64::INFINITY, u64::MAX) == Status::Optimal;
+    relaxation.domain.undo(mark);
+    is_solved
+}
+
+/// The best solution on these pieces and on those that the moves lead to.
+fn descend(relaxation: &mut Relaxation<'_>, mut pieces: Vec<Region>, work_limit: u64) -> Option<Vec<f64>> {
+    const PATIENCE: u32 = 2;
+    let (mut best, mut failures) = (None::<(f64, Vec<f64>)>, 0);
+    while failures < PATIENCE && solve_within(relaxation, &pieces) {
+        let objective = relaxation.objective();
+        if best.as_ref().is_none_or(|best| objective < best.0 - LP_ACCURACY * objective.abs()) {
+            (best, failures) = (Some((objective, rounded(relaxation))), 0);
+        } else {
+            failures += 1;
+        }
+        if relaxation.work() > work_limit || !move_on(relaxation, &mut pieces) {
+            break;
+        }
+    }
+    best.map(|best| best.1)
+}
+
+/// Pieces that the rows may allow, for a start whose own they do not, as when functions stand in
+/// equations: the LP is solved in ever narrower windows around its last solution.
+fn home_in(relaxation: &mut Relaxation<'_>, start: &[f64], work_limit: u64) -> Option<Vec<Region>> {
+    const STEPS: usize = 16;
+    let widest = relaxation.problem.graphs.iter().map(|graph| graph.axis(0).len()).max()? as u32;
+    let (mut pieces, mut radius) = (pieces_at(relaxation, start), (widest / 8).max(1));
+    for _ in 0..STEPS {
+        let widen = |(graph, piece): (&Graph, &Region)| Region {
+            first: piece.first.map(|index| index.saturating_sub(radius)),
+            last: piece.last.map(|index| index + radius),
+            ..graph.points.whole()
+        };
+        let windows: Vec<Region> = relaxation.problem.graphs.iter().zip(&pieces).map(widen).collect();
+        if solve_within(relaxation, &windows) {
+            pieces = pieces_at(relaxation, &relaxation.values);
+            if radius == 1 && solve_within(relaxation, &pieces) {
+                return Some(pieces);
+            }
+            radius = (radius / 2).max(1);
+        } else if radius < widest {
+            radius = 2 * radius + 1;
+        } else {
+            return None;
+        }
+        if relaxation.work() > work_limit {
+            break;
+        }
+    }
+    None
 }
 
 /// The solution of a fresh LP with everything discrete fixed as it is in `values`: what rounding
@@ -77,7 +121,7 @@ fn rounded(relaxation: &Relaxation<'_>) -> Vec<f64> {
 }
 
 fn pieces_at(relaxation: &Relaxation<'_>, values: &[f64]) -> Vec<Region> {
-    let piece = |graph: &crate::problem::Graph| match graph.points.count() {
+    let piece = |graph: &Graph| match graph.points.count() {
         1 => graph.points.whole(),
         _ => graph.piece(graph.locate(graph.points.whole(), values)),
     };

@@ -84,9 +84,9 @@ impl Root<'_> {
             &rows.iter().map(view).collect::<Vec<_>>(),
         );
         let mut momentum = Momentum { bounds: vec![self.bound] };
-        let most_rounds = if run.is_nested() { 5 } else { knob!("ROUNDS", 50) as usize };
+        let most_rounds = if run.is_nested() { 5 } else { knob!("ROUNDS", 30) as usize };
         while momentum.bounds.len() <= most_rounds
-            && !momentum.has_stalled(3, knob!("STALL", 0.01))
+            && !momentum.has_stalled(3, knob!("STALL", 0.02))
             && run.limit_reached().is_none()
         {
             let (multipliers, (lower, upper)) = (self.tableau_rows(), self.known_bounds());
@@ -166,7 +166,7 @@ impl Root<'_> {
             self.try_heuristic(Heuristic::Pieces, (run.work - start) / (4 * round as u64), run);
             if (heuristic_work as f64) < knob!("PHEUR", 0.15) * (run.work - start) as f64 && round >= knob!("PFIRST", 3) as usize {
                 let budget = (knob!("PBUDGET", 0.15) * (run.work - start) as f64) as u64;
-                self.try_heuristic(if knob!("PDIVE", 0) > 0.0 { Heuristic::Dive } else if self.incumbent.best.is_some() { Heuristic::Rins } else { Heuristic::Rens }, budget, run);
+                self.try_heuristic(if knob!("PDIVE", 0) > 0.0 { Heuristic::Dive } else if self.incumbent.best.is_some() && (knob!("PRENS", 1) == 0.0 || (knob!("PRENS", 1) == 1.0 && round % 2 == 0)) { Heuristic::Rins } else { Heuristic::Rens }, budget, run);
             }
             heuristic_work += run.work - before;
             self = self.shed_points(knob!("SHED", 0.3), run);

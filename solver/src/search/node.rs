@@ -9,8 +9,8 @@ use crate::audit;
 use crate::branching::{Candidate, Choice, Observation, Subject, last_resort};
 use crate::heuristics::{Scene, polish};
 
-/// The nodes from one look at the heuristics' schedule to the next.
-const HEURISTIC_INTERVAL: u64 = 8;
+/// The work from one look at the heuristics' schedule to the next.
+const HEURISTIC_INTERVAL: u64 = 100_000;
 
 pub struct Split {
     pub candidate: Candidate,
@@ -53,7 +53,7 @@ impl Worker<'_> {
         }
         let watch = audit::Watch::new(&self.relaxation);
         let mut branch = node.origin.as_ref().map(|origin| origin.branch);
-        let mut is_heuristic_turn = self.nodes % HEURISTIC_INTERVAL == HEURISTIC_INTERVAL - 1;
+        let mut is_heuristic_turn = self.relaxation.work() >= self.next_heuristic;
         let verdict = loop {
             let status = self.relaxation.propagate_and_solve(self.incumbent.cutoff, u64::MAX);
             bound = match status {
@@ -116,6 +116,7 @@ impl Worker<'_> {
     /// Decides on a node whose LP is solved, or narrows it and asks for another solve.
     fn examine(&mut self, bound: f64, is_heuristic_turn: bool) -> Option<Verdict> {
         let tree_work = self.tree_work();
+if is_heuristic_turn { self.next_heuristic = self.relaxation.work() + HEURISTIC_INTERVAL; }
         let mut scene = Scene {
             context: self.context,
             relaxation: &mut self.relaxation,

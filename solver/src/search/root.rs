@@ -14,6 +14,7 @@ use crate::incumbent::Incumbent;
 use crate::pool::Pool;
 use crate::problem::{Graph, Problem};
 use crate::relaxation::Relaxation;
+use crate::tolerance::INTEGRALITY;
 
 pub struct Root<'a> {
     pub context: &'a Context<'a>,
@@ -74,10 +75,8 @@ impl<'a> Root<'a> {
     }
 
     pub fn fractional_integers(&self) -> impl Iterator<Item = usize> + '_ {
-        self.survey.candidates.iter().filter_map(|candidate| match candidate.subject {
-            crate::branching::Subject::Integer(column) => Some(column as usize),
-            _ => None,
-        })
+        let (problem, values) = (&self.relaxation.problem, &self.relaxation.values);
+        (0..problem.variables).filter(|&column| problem.is_integer[column] && (values[column] - values[column].round()).abs() > INTEGRALITY)
     }
 
     /// Solves the LP and surveys its solution. Returns whether the root is still open.
@@ -143,8 +142,7 @@ impl<'a> Root<'a> {
     /// Solves for the incumbent's pieces without cuts, whose safety margins leave its values a
     /// little off the corner they belong on.
     pub fn polish_incumbent(&mut self, run: &mut Run<'_>) {
-        let has_point_cuts = self.pool.active().any(|cut| !cut.point_terms.is_empty());
-        let Some(best) = run.incumbent.best.clone().filter(|_| has_point_cuts) else { return };
+                let Some(best) = run.incumbent.best.clone().filter(|_| self.pool.has_point_cuts()) else { return };
         self.incumbent.adopt(&best);
         if let Some(values) = polish(&mut self.relaxation, &best.columns) {
             self.incumbent.offer(&values, &self.relaxation.problem, self.context.stages);

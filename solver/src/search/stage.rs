@@ -77,7 +77,7 @@ pub fn search_stage<'a>(
 ) -> End {
     let mut root = Root::new(context, problem, Pool::default(), run);
     let is_ripe =
-        |root: &Root<'_>, share: f64| may_restart && root.is_open() && root.fixed_share() >= share;
+        |root: &Root<'_>, share: f64| may_restart && !root.pool.has_point_cuts() && root.is_open() && root.fixed_share() >= share;
     prepare(&mut root, run, &|root| is_ripe(root, RESTART_AT_ROOT));
     if is_ripe(&root, RESTART_AT_ROOT) {
         return End::Restart(Tightening::of(&root));
@@ -104,9 +104,7 @@ pub fn search_stage<'a>(
                 root.solve(run);
                 root.fix(run);
                 should_restart = is_ripe(&root, RESTART_IN_TREE)
-                    || (root.is_open()
-                        && root.relaxation.cuts() > 0
-                        && root.useful_points().1 > knob!("RESHED", 0.4));
+                    || (root.is_open() && root.pool.has_point_cuts() && root.useful_points().1 > knob!("RESHED", 0.4));
             }
             should_restart
                 || cut_after.is_some_and(|work| {
@@ -148,7 +146,7 @@ fn prepare(root: &mut Root<'_>, run: &mut Run<'_>, is_ripe: &dyn Fn(&Root<'_>) -
     if worth_shedding(root) || root.incumbent.best.is_none() {
         root.try_heuristic(Heuristic::Pieces, budget(root, 1.0), run);
     }
-    if root.relaxation.problem.integers.is_empty() {
+    if root.relaxation.problem.integers.is_empty() && (root.relaxation.problem.axes.is_empty() || knob!("ZCUT", 0) == 0.0) {
         return root.fix(run);
     }
     root.try_heuristic(Heuristic::Dive, budget(root, 2.0), run);

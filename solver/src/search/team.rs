@@ -5,7 +5,9 @@
 //! again, in a fixed order. So the same input, seed and thread count give the same tree. Further
 //! threads start only once the search has proved long enough to pay for them.
 
-use crossbeam::channel::{Receiver, Sender, bounded};
+use std::time::{Duration, Instant};
+
+use crossbeam::channel::{Receiver, Sender, TryRecvError, bounded};
 
 use super::tree::Node;
 use super::worker::{Orders, Worker};
@@ -45,6 +47,20 @@ pub struct Team<'a> {
 type Errand<'a> = (Box<Worker<'a>>, Orders);
 type Line<'a> = (Sender<Errand<'a>>, Receiver<Box<Worker<'a>>>);
 
+/// Waits for a message, at first without sleeping: a sleeper is slow to wake, and tends to be
+/// woken on its waker's core.
+fn receive<T>(channel: &Receiver<T>) -> Option<T> {
+    const PATIENCE: Duration = Duration::from_millis(20);
+    let start = Instant::now();
+    loop {
+        match channel.try_recv() {
+            Err(TryRecvError::Empty) if start.elapsed() < PATIENCE => std::thread::yield_now(),
+            Err(TryRecvError::Empty) => return channel.recv().ok(),
+            other => return other.ok(),
+        }
+    }
+}
+
 impl<'a> Team<'a> {
     /// A team of one, with the root as its only node.
     pub fn new(context: &'a Context<'a>, mut worker: Worker<'a>, bound: f64) -> Team<'a> {
@@ -83,7 +99,7 @@ impl<'a> Team<'a> {
             let hire = |_| {
                 let ((orders, inbox), (outbox, results)) = (bounded::<Errand<'a>>(1), bounded(1));
                 let serve = move |_: &_| {
-                    for (mut worker, orders) in inbox {
+                    while let Some((mut worker, orders)) = receive(&inbox) {
                         worker.run(orders);
                         _ = outbox.send(worker);
                     }
@@ -193,7 +209,7 @@ impl<'a> Team<'a> {
             line.0.send((worker, orders)).expect(LOST);
         }
         self.workers.iter_mut().zip(orders).for_each(|(worker, &orders)| worker.run(orders));
-        self.workers.extend(lines.iter().map(|line| line.1.recv().expect(LOST)));
+        self.workers.extend(lines.iter().map(|line| receive(&line.1).expect(LOST)));
     }
 
     /// Collects what the workers have done and learnt. Returns whether one found the model unbounded.

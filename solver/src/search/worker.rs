@@ -64,7 +64,9 @@ pub struct Worker<'a> {
     pub ids: (u64, u64),
     /// Nodes since the plunge began, and in all.
     plunged: u64,
-    pub(super) nodes: u64,
+    nodes: u64,
+    /// The work at which the heuristics' schedule is next looked at.
+    pub(super) next_heuristic: u64,
 }
 
 impl<'a> Worker<'a> {
@@ -92,8 +94,7 @@ impl<'a> Worker<'a> {
             base,
             base_work,
             ids: (0, 1),
-            plunged: 0,
-            nodes: 0,
+            plunged: 0, nodes: 0, next_heuristic: 0,
         }
     }
 
@@ -143,7 +144,7 @@ impl<'a> Worker<'a> {
         if orders.is_depth_first || bound <= best {
             true
         } else if self.incumbent.cutoff.is_finite() {
-            bound - best <= knob!("PLUNGE", 0.25) * (self.incumbent.cutoff - best)
+            bound - best <= (if self.relaxation.cuts() > 0 && !self.relaxation.problem.has_discrete_columns() { knob!("PLUNGEC", 0.02) } else { knob!("PLUNGE", 0.25) }) * (self.incumbent.cutoff - best)
         } else {
             self.plunged <= 50 + 2 * u64::from(depth)
         }
