@@ -237,6 +237,39 @@ vectorised! {
     }
 }
 
+#[inline(always)]
+fn for_each_plane_group(
+    table: &[f64],
+    factors: [f64; 3],
+    mut visit: impl FnMut(usize, [f64; LANES]),
+) {
+    for (group, [xs, ys, zs]) in table.as_chunks::<LANES>().0.as_chunks::<3>().0.iter().enumerate()
+    {
+        visit(
+            group,
+            lanes(|lane| factors[0] * xs[lane] + factors[1] * ys[lane] + factors[2] * zs[lane]),
+        );
+        one_group_at_a_time();
+    }
+}
+
+vectorised! {
+    /// Writes a linear function of points whose three coordinates take turns, a group at a time.
+    pub fn write_plane(target: &mut [f64], table: &[f64], factors: [f64; 3]) {
+        let target = target.as_chunks_mut::<LANES>().0;
+        for_each_plane_group(table, factors, |group, heights| target[group] = heights);
+    }
+}
+
+vectorised! {
+    /// The least value of the same function.
+    pub fn least_on_plane(table: &[f64], factors: [f64; 3]) -> f64 {
+        let mut negated = [f64::NEG_INFINITY; LANES];
+        for_each_plane_group(table, factors, |_, heights| negated = lanes(|lane| larger(-heights[lane], negated[lane])));
+        -largest_lane(negated)
+    }
+}
+
 /// How soon a point overtakes the key: the reciprocal of the step at which it does.
 #[inline(always)]
 fn urgency(rate: f64, cost: f64, rate_base: f64, cost_base: f64, slack: f64) -> f64 {

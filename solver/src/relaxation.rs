@@ -135,19 +135,29 @@ impl<'a> Relaxation<'a> {
 
     /// Drops the segments at the ends of a zig-zag axis on which every weight costs too much.
     fn trim_axis(&mut self, axis: usize, allowance: f64) -> Narrowing {
-        let (weights, (first, last)) = (&self.problem.axes[axis].weights, self.domain.segments(axis).ok_or(Empty)?);
+        let (weights, (first, last)) =
+            (&self.problem.axes[axis].weights, self.domain.segments(axis).ok_or(Empty)?);
         let is_cheap = |weight: &Var| {
             let column = weight.index();
-            self.domain.upper(column) > 0.0 && (self.domain.lower(column) > 0.0 || self.lp.reduced_cost(column) <= allowance + ZERO)
+            self.domain.upper(column) > 0.0
+                && (self.domain.lower(column) > 0.0
+                    || self.lp.reduced_cost(column) <= allowance + ZERO)
         };
         let has_cheap = |&breakpoint: &usize| weights[breakpoint].iter().any(is_cheap);
-        let (start, end) = ((first..=last + 1).find(has_cheap).ok_or(Empty)?, (first..=last + 1).rfind(has_cheap).ok_or(Empty)?);
+        let (start, end) = (
+            (first..=last + 1).find(has_cheap).ok_or(Empty)?,
+            (first..=last + 1).rfind(has_cheap).ok_or(Empty)?,
+        );
         let kept = (start.saturating_sub(1).max(first), end.min(last));
         self.other_work += 40;
         if kept == (first, last) {
             return Ok(());
         }
-        self.domain.restrict(Restriction::Segments { axis: axis as u32, first: kept.0 as u32, last: kept.1 as u32 })
+        self.domain.restrict(Restriction::Segments {
+            axis: axis as u32,
+            first: kept.0 as u32,
+            last: kept.1 as u32,
+        })
     }
 
     fn limit_column(&mut self, column: usize, reduced_cost: f64, allowance: f64) -> Narrowing {

@@ -1,5 +1,5 @@
 //! Pricing a block point by point. Each candidate's reduced cost is kept and updated like a
-//! column's; slots that hold no point of the region cost infinity.
+//! column's.
 
 use super::{Block, Mode, Move, Prices};
 use crate::aligned::Aligned;
@@ -9,8 +9,9 @@ use crate::kernels::{self, LANES, Table, padded};
 pub struct Scan {
     /// In full mode, the point in slot zero.
     pub offset: usize,
-    /// In sifted mode, the candidates' coordinates, one padded stretch each.
+    /// In sifted mode, the candidates' three coordinates by groups; the last candidate fills its group.
     table: Aligned,
+    /// In full mode, zero for a point of the region and infinity for any other.
     penalties: Aligned,
     pub costs: Aligned,
     rates: Aligned,
@@ -27,18 +28,18 @@ impl Block {
     pub(super) fn lay_out(&mut self) {
         let (scan, points) = (&mut self.scan, &self.points);
         if self.mode == Mode::Sifted {
-            let stride = padded(self.candidates.len());
-            scan.offset = 0;
-            scan.table.reset(stride * points.columns().len(), 0.0);
-            for (which, stretch) in scan.table.chunks_exact_mut(stride).enumerate() {
-                let coordinate = points.coordinate(which);
-                stretch
-                    .iter_mut()
-                    .zip(&self.candidates)
-                    .for_each(|(value, &point)| *value = coordinate[point as usize]);
+            scan.table.resize(3 * padded(self.candidates.len()));
+            let groups = scan.table.as_chunks_mut::<LANES>().0.as_chunks_mut::<3>().0;
+            let coordinates = [points.coordinate(0), points.coordinate(1), points.coordinate(2)];
+            for (group, candidates) in groups.iter_mut().zip(self.candidates.chunks(LANES)) {
+                for (values, coordinate) in group.iter_mut().zip(coordinates) {
+                    *values = [coordinate[candidates[candidates.len() - 1] as usize]; LANES];
+                    values
+                        .iter_mut()
+                        .zip(candidates)
+                        .for_each(|(value, &point)| *value = coordinate[point as usize]);
+                }
             }
-            scan.penalties.reset(stride, 0.0);
-            scan.penalties[self.candidates.len()..].fill(f64::INFINITY);
         } else {
             let (first, last) = (points.at(self.region.first), points.at(self.region.last));
             scan.offset = first / LANES * LANES;
@@ -51,8 +52,10 @@ impl Block {
                     .for_each(|point| scan.penalties[point - scan.offset] = 0.0);
             }
         }
-        scan.costs.resize(scan.penalties.len());
-        scan.rates.resize(scan.penalties.len());
+        let slots =
+            if self.mode == Mode::Sifted { self.candidates.len() } else { scan.penalties.len() };
+        scan.costs.resize(slots);
+        scan.rates.resize(slots);
     }
 
     pub(super) fn slot_in_window(&self, point: u32) -> Option<u32> {
@@ -60,45 +63,49 @@ impl Block {
         (*self.scan.penalties.get(slot)? == 0.0).then_some(slot as u32)
     }
 
-    /// Writes every slot's price. Returns false, and writes nothing, if `skip_zero` is set and all
-    /// of the block's multipliers are zero.
-    #[inline]
-    fn price_into(
-        &self,
-        target: &mut [f64],
-        prices: Prices<'_>,
-        terms: &mut Terms,
-        skip_zero: bool,
-    ) -> bool {
-        let (table, stride) = match self.mode {
-            Mode::Sifted => (&self.scan.table, target.len()),
-            _ => (&self.points.table, padded(self.points.count())),
-        };
+    #[inline(always)]
+    fn in_space(&self, by_column: &[f64]) -> [f64; 3] {
         let columns = self.points.columns();
-        if self.point_rows.is_empty() && skip_zero && columns.iter().all(|&column| prices.columns[column] == 0.0) {
-            return false;
-        }
-        terms.work += (15 + (columns.len() + self.point_rows.len() + 2) * (4 + target.len()) / LANES) as u64;
-        let coordinates = Table { values: &table[self.scan.offset..], stride, lines: columns, factors: prices.columns };
+        [by_column[columns[0]], by_column[columns[1]], by_column[columns[2]]]
+    }
+
+    /// Writes every slot's price, in full mode.
+    #[inline]
+    fn price_window(&self, target: &mut [f64], prices: Prices<'_>, terms: &mut Terms) {
+        let (columns, stride) = (self.points.columns(), padded(self.points.count()));
+        terms.work +=
+            (15 + (columns.len() + self.point_rows.len() + 2) * (4 + target.len()) / LANES) as u64;
+        let values = &self.points.table[self.scan.offset..];
+        let coordinates = Table { values, stride, lines: columns, factors: prices.columns };
         let values = self.point_values.get(self.scan.offset..).unwrap_or(&[]);
         let rows = Table { values, stride, lines: &self.point_rows, factors: prices.rows };
         kernels::combine_tables(target, &coordinates, &rows, prices.row_sign);
-        true
     }
 
     /// Computes the reduced costs afresh.
+    #[inline]
     pub fn reprice(&mut self, prices: Prices<'_>, terms: &mut Terms) {
+        if self.mode == Mode::Sifted {
+            let factors = self.in_space(prices.columns);
+            terms.work += 10 + self.scan.costs.len() as u64;
+            return kernels::write_plane(&mut self.scan.costs, &self.scan.table, factors);
+        }
         let mut costs = std::mem::take(&mut self.scan.costs);
-        self.price_into(&mut costs, prices, terms, false);
+        self.price_window(&mut costs, prices, terms);
         kernels::least_after_adding(&mut costs, &self.scan.penalties);
         self.scan.costs = costs;
     }
 
+    #[inline]
     pub(super) fn least_scanned(&self, prices: Prices<'_>, terms: &mut Terms) -> f64 {
-        let mut spare = std::mem::take(&mut terms.spare);
         let slots = self.scan.costs.len();
+        if self.mode == Mode::Sifted {
+            terms.work += 10 + slots as u64 / 2;
+            return kernels::least_on_plane(&self.scan.table, self.in_space(prices.columns));
+        }
+        let mut spare = std::mem::take(&mut terms.spare);
         spare.resize(spare.len().max(slots));
-        self.price_into(&mut spare[..slots], prices, terms, false);
+        self.price_window(&mut spare[..slots], prices, terms);
         let least = kernels::least_after_adding(&mut spare[..slots], &self.scan.penalties);
         terms.spare = spare;
         least
@@ -111,12 +118,22 @@ impl Block {
         self.scan.costs.iter().enumerate().fold((0, f64::INFINITY), lower)
     }
 
-    /// Computes each slot's entry in the pivot row. Returns false if they are all zero.
+    /// Computes each slot's entry in the pivot row. Returns false if they are surely all zero.
     #[inline]
     pub fn compute_rates(&mut self, prices: Prices<'_>, terms: &mut Terms) -> bool {
-        let mut rates = std::mem::take(&mut self.scan.rates);
-        let is_touched = self.price_into(&mut rates, prices, terms, true);
-        self.scan.rates = rates;
+        if self.mode == Mode::Sifted {
+            let factors = self.in_space(prices.columns);
+            terms.work += 20 + self.scan.rates.len() as u64;
+            kernels::write_plane(&mut self.scan.rates, &self.scan.table, factors);
+            return true;
+        }
+        let is_touched = self.point_rows.iter().any(|&row| prices.rows[row as usize] != 0.0)
+            || self.points.columns().iter().any(|&column| prices.columns[column] != 0.0);
+        if is_touched {
+            let mut rates = std::mem::take(&mut self.scan.rates);
+            self.price_window(&mut rates, prices, terms);
+            self.scan.rates = rates;
+        }
         is_touched
     }
 
@@ -148,6 +165,13 @@ impl Block {
         let slot = kernels::find_urgency(&scan.rates, &scan.costs, rate, cost, slack, urgency);
         let length = self.length(self.point_in(from), self.point_in(slot as u32));
         let rate = scan.rates[slot] - scan.rates[from as usize];
-        Move { from, slot: slot as u32, cost: scan.costs[slot] - cost, rate, length, edge_rate: rate }
+        Move {
+            from,
+            slot: slot as u32,
+            cost: scan.costs[slot] - cost,
+            rate,
+            length,
+            edge_rate: rate,
+        }
     }
 }

@@ -133,7 +133,9 @@ impl Block {
             if rises[0] & rises[1] { cost[1] * rate[0] < cost[0] * rate[1] } else { rises[1] };
         let way = usize::from(forward);
         Some(Move {
-            from: self.slot, edge_rate: rate[way], slot: self.neighbour(self.slot, forward),
+            from: self.slot,
+            edge_rate: rate[way],
+            slot: self.neighbour(self.slot, forward),
             cost: cost[way],
             rate: rate[way],
             length: self.edges[way][2],
@@ -171,7 +173,11 @@ impl Block {
     ) -> Option<Move> {
         let [dx, dz, length] = self.chord(from, slot);
         let rate = rates[0] * dx + rates[1] * dz;
-        (rate > least_rate * length).then(|| Move { from, edge_rate: rate, slot, cost: costs[0] * dx + costs[1] * dz,
+        (rate > least_rate * length).then(|| Move {
+            from,
+            edge_rate: rate,
+            slot,
+            cost: costs[0] * dx + costs[1] * dz,
             rate,
             length,
         })

@@ -8,7 +8,7 @@ use crate::tolerance::{PERTURBATION, PIVOT, PIVOT_DOUBTFUL, PIVOT_LAST_RESORT};
 /// Pivots without progress after which costs are perturbed.
 const STALL: u32 = 12;
 /// The same for the costs of blocks, whose perturbation takes a rebuild.
-const LONG_STALL: u32 = 1000;
+const LONG_STALL: u32 = 100;
 /// Refused pivots and singular bases after which a solve takes more care, and after which it gives
 /// up unless it has also made many pivots.
 const FEW_SETBACKS: u64 = 5;
@@ -141,8 +141,7 @@ impl Simplex {
 
     #[inline]
     fn fight_stalling(&mut self, stalled: u32) {
-static L: std::sync::LazyLock<u32> = std::sync::LazyLock::new(|| std::env::var("LS").map_or(LONG_STALL, |s| s.parse().unwrap())); let long = *L;
-        if stalled % long == long - 1 && !self.in_phase_one {
+        if stalled % LONG_STALL == LONG_STALL - 1 && !self.in_phase_one {
             self.perturb_blocks();
         } else if stalled % (8 * STALL) == STALL {
             self.perturb_variables();

@@ -353,6 +353,12 @@ impl Simplex {
             + self.blocks.iter().map(Block::bytes).sum::<usize>()
     }
 
+    /// The first variable that can be anything but a block's coordinate.
+    #[inline]
+    fn first_plain(&self) -> usize {
+        if self.has_plain_columns { 0 } else { self.column_count() }
+    }
+
     /// The status with which a limit ends the solve, if one does.
     #[inline]
     fn limit_reached(&mut self, limits: Limits<'_>) -> Option<Status> {

@@ -13,6 +13,7 @@ impl Simplex {
     /// points towards an absent bound counts at the variable's current value, or at a far bound if
     /// it is more than `noise`.
     fn trial_bound(&mut self, with_costs: bool, negligible: f64, noise: f64) -> f64 {
+        let first = self.first_plain();
         let (buffers, variables, columns) =
             (&mut self.buffers, &self.variables, self.columns.count());
         let reduced = &mut buffers.trial_columns;
@@ -29,7 +30,6 @@ impl Simplex {
             entries += self.rows.length(row);
         }
         let (mut bound, mut magnitude) = (0.0, 0.0);
-        let first = if self.has_plain_columns { 0 } else { columns };
         for (variable, &cost) in reduced.iter().enumerate().skip(first) {
             let place = variables.place[variable];
             let mut end =

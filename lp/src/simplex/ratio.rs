@@ -272,8 +272,7 @@ impl Simplex {
         let block = &self.blocks[index as usize];
         Breakpoint {
             reach: breakpoint.reach,
-            ..key_breakpoint(index, block, block.urgent_move(from, least_rate, breakpoint.pivot),
-            )
+            ..key_breakpoint(index, block, block.urgent_move(from, least_rate, breakpoint.pivot))
         }
     }
 

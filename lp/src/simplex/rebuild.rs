@@ -148,11 +148,10 @@ impl Simplex {
         let (columns, variables) = (self.columns.count(), &mut self.variables);
         self.duals.copy_from_slice(&self.buffers.spare.values[..self.rows.count()]);
         variables.reduced.copy_from_slice(&variables.cost);
+        let reduced = &mut variables.reduced[..];
         for (row, dual) in self.buffers.spare.entries() {
-            self.rows
-                .line(row)
-                .for_each(|(column, entry)| variables.reduced[column] -= dual * entry);
-            variables.reduced[columns + row] -= dual;
+            self.rows.line(row).for_each(|(column, entry)| reduced[column] -= dual * entry);
+            reduced[columns + row] -= dual;
         }
     }
 
@@ -178,7 +177,7 @@ impl Simplex {
     }
 
     fn place_nonbasics(&mut self, for_dual: bool) {
-        for variable in 0..self.variables.cost.len() {
+        for variable in self.first_plain()..self.variables.cost.len() {
             match self.variables.place[variable] {
                 Place::Coordinate => {}
                 Place::Basic => self.variables.reduced[variable] = 0.0,
@@ -208,22 +207,22 @@ impl Simplex {
     }
 
     fn compute_values(&mut self) {
-self.largest_change = 0.0;
+        self.largest_change = 0.0;
         self.pending.clear();
         let (variables, total, columns) =
             (&self.variables, &mut self.buffers.spare, self.columns.count());
         total.clear();
         total.values[..self.rows.count()].copy_from_slice(&variables.value[columns..]);
-        let mut objective = 0.0;
+        let (mut objective, sums) = (0.0, &mut total.values[..]);
         for (column, &value) in
             variables.value[..columns].iter().enumerate().filter(|entry| *entry.1 != 0.0)
         {
-            self.columns.line(column).for_each(|(row, entry)| total.values[row] += value * entry);
+            self.columns.line(column).for_each(|(row, entry)| sums[row] += value * entry);
         }
         for &block in self.cut_blocks.iter().filter(|_| !self.in_phase_one) {
             let block = &self.blocks[block as usize];
             for (row, entry) in block.point_entries(block.key) {
-                total.values[row] += entry;
+                sums[row] += entry;
                 objective -= entry * self.duals[row];
             }
         }
@@ -249,7 +248,11 @@ self.largest_change = 0.0;
             self.factor.solve(&mut self.pending, Purpose::Other);
             for (position, change) in self.pending.entries() {
                 self.basis.standings[position].value -= change;
-self.largest_change = if change.abs() > self.largest_change { change.abs() } else { self.largest_change };
+                self.largest_change = if change.abs() > self.largest_change {
+                    change.abs()
+                } else {
+                    self.largest_change
+                };
                 self.basis.suspects.insert(position);
             }
             self.pending.clear();

@@ -49,8 +49,7 @@ impl Simplex {
                 }
             }
         }
-        let (variables, first) =
-            (&self.variables, if self.has_plain_columns { 0 } else { self.column_count() });
+        let (variables, first) = (&self.variables, self.first_plain());
         let is_tied = |&variable: &usize| {
             variables.place[variable] == Place::Upper
                 && variables.reduced[variable] >= -variables.dual_tolerance[variable]
@@ -74,9 +73,8 @@ impl Simplex {
             *position = self.make_room(*member, &matching.is_kept) as u32;
             matching.is_kept[*position as usize] = true;
         }
-        for place in self
-            .variables
-            .place
+        let first = self.first_plain();
+        for place in self.variables.place[first..]
             .iter_mut()
             .filter(|place| matches!(place, Place::Basic | Place::Upper))
         {

@@ -63,7 +63,11 @@ impl Domain {
     pub(super) fn propagate_graph(&mut self, index: usize) -> Narrowing {
         let (graph, mut region) = (&self.problem.graphs[index], self.regions[index]);
         // Narrowing a passive graph costs a pivot, and gains nothing until the search has needed it.
-if region.without != Region::NO_POINT || (region == graph.points.whole() && knob!("PASSIVE",1) > 0.0 && self.problem.is_passive(graph)) {
+        if region.without != Region::NO_POINT
+            || (region == graph.points.whole()
+                && knob!("PASSIVE", 1) > 0.0
+                && self.problem.is_passive(graph))
+        {
             return Ok(());
         }
         self.work += 30;

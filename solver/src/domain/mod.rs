@@ -83,29 +83,39 @@ pub enum Restriction {
     },
 }
 
-/// A list without repeats.
+/// A queue without repeats.
 #[derive(Clone, Debug, Default)]
 struct Agenda {
-    items: std::collections::VecDeque<u32>,
+    items: Vec<u32>,
+    next: usize,
     is_listed: Vec<bool>,
 }
 
 impl Agenda {
     fn new(size: usize) -> Agenda {
-        Agenda { items: Default::default(), is_listed: vec![false; size] }
+        Agenda { is_listed: vec![false; size], ..Agenda::default() }
     }
 
-    #[inline]
+    fn full(size: usize) -> Agenda {
+        Agenda { items: (0..size as u32).collect(), next: 0, is_listed: vec![true; size] }
+    }
+
+    #[inline(always)]
     fn add(&mut self, item: usize) {
         if !std::mem::replace(&mut self.is_listed[item], true) {
-            self.items.push_back(item as u32);
+            self.items.push(item as u32);
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn take(&mut self) -> Option<usize> {
-        let item = self.items.pop_front()? as usize;
+        let item = *self.items.get(self.next)? as usize;
         self.is_listed[item] = false;
+        self.next += 1;
+        if self.next == self.items.len() {
+            self.items.clear();
+            self.next = 0;
+        }
         Some(item)
     }
 
@@ -139,8 +149,6 @@ pub struct Domain {
 impl Domain {
     /// The problem's own bounds, with everything due for propagation.
     pub fn new(problem: Arc<Problem>) -> Domain {
-        let full =
-            |size: usize| Agenda { items: (0..size as u32).collect(), is_listed: vec![true; size] };
         Domain {
             bounds: problem
                 .lower
@@ -152,10 +160,10 @@ impl Domain {
             trail: Vec::new(),
             changed_columns: Agenda::new(problem.cost.len()),
             changed_graphs: Agenda::new(problem.graphs.len()),
-            due_rows: full(problem.rows.count()),
+            due_rows: Agenda::full(problem.rows.count()),
             due_graphs: Agenda::new(problem.graphs.len()),
-            due_sets: full(problem.sets.len()),
-            due_axes: full(problem.axes.len()),
+            due_sets: Agenda::full(problem.sets.len()),
+            due_axes: Agenda::full(problem.axes.len()),
             follows_regions: true,
             problem,
             work: 0,
@@ -196,7 +204,7 @@ impl Domain {
     }
 
     /// Sets an entry and returns its old value.
-    #[inline]
+    #[inline(always)]
     fn swap(&mut self, change: Change) -> Change {
         match change {
             Change::Bound { column, which, value } => {
@@ -223,7 +231,7 @@ impl Domain {
     }
 
     /// Makes a change whose consequences are already known.
-    #[inline]
+    #[inline(always)]
     pub fn replay(&mut self, change: Change) {
         let old = self.swap(change);
         self.trail.push(old);
@@ -266,8 +274,13 @@ impl Domain {
     }
 
     /// Tightens a known bound. One that crosses the other within the tolerance meets it.
-    #[inline]
+    #[inline(always)]
     pub fn tighten(&mut self, column: usize, side: Side, value: f64) -> Narrowing {
+        let is_tighter = side.sign() * value < side.sign() * self.bounds[column][side as usize];
+        if is_tighter { self.move_bound(column, side, value) } else { Ok(()) }
+    }
+
+    fn move_bound(&mut self, column: usize, side: Side, value: f64) -> Narrowing {
         let (sign, other) = (side.sign(), self.bounds[column][side.opposite() as usize]);
         if sign * (other - value) > slack(value) {
             return Err(Empty);

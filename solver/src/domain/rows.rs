@@ -17,24 +17,38 @@ struct Extreme {
 
 impl Extreme {
     #[inline(always)]
-    fn add(&mut self, term: f64) {
-        let is_finite = term.is_finite();
-        let term = if is_finite { term } else { 0.0 };
+    fn add_finite(&mut self, term: f64) {
         self.sum += term;
         self.magnitude += term.abs();
-        self.infinite_terms += u32::from(!is_finite);
+    }
+
+    #[inline(always)]
+    fn add(&mut self, term: f64) {
+        self.add_finite(if term.is_finite() { term } else { 0.0 });
+        self.infinite_terms += u32::from(!term.is_finite());
     }
 }
 
 impl Domain {
-    pub(super) fn propagate_row(&mut self, row: usize) -> Narrowing {
+    /// The row's least and greatest activity, and the widest range of any one term.
+    #[inline(always)]
+    fn extremes(&self, row: usize, add: impl Fn(&mut Extreme, f64)) -> (Extreme, Extreme, f64) {
         let (mut least, mut most, mut widest) = (Extreme::default(), Extreme::default(), 0.0);
+        let bounds = &self.bounds[..];
         for (column, entry) in self.problem.rows.line(row) {
-            let (a, b) = (entry * self.bounds[column][0], entry * self.bounds[column][1]);
-            let (low, high) = if entry > 0.0 { (a, b) } else { (b, a) };
-            least.add(low);
-            most.add(high);
+            let (a, b) = (entry * bounds[column][0], entry * bounds[column][1]);
+            let (low, high) = (if a < b { a } else { b }, if a > b { a } else { b });
+            add(&mut least, low);
+            add(&mut most, high);
             widest = if high - low > widest { high - low } else { widest };
+        }
+        (least, most, widest)
+    }
+
+    pub(super) fn propagate_row(&mut self, row: usize) -> Narrowing {
+        let (mut least, mut most, mut widest) = self.extremes(row, Extreme::add_finite);
+        if widest.is_infinite() {
+            (least, most, widest) = self.extremes(row, Extreme::add);
         }
         self.work += 10 + 2 * self.problem.rows.length(row) as u64;
         for (side, extreme) in [(Side::Upper, least), (Side::Lower, most)] {
@@ -65,13 +79,20 @@ impl Domain {
     ) -> Narrowing {
         let room = if has_unbounded { room } else { room.max(0.0) };
         self.work += 2 * self.problem.rows.length(row) as u64;
-        for k in 0..self.problem.rows.length(row) {
-            let (columns, entries) = self.problem.rows.slices(row);
-            let (column, entry) = (columns[k] as usize, entries[k]);
-            let range = self.upper(column) - self.lower(column);
-            if !has_unbounded && entry.abs() * range <= room {
-                continue;
-            }
+        let mut next = 0;
+        loop {
+            let ((columns, entries), bounds) = (self.problem.rows.slices(row), &self.bounds[..]);
+            let is_too_wide = |(&column, entry): (&u32, &f64)| {
+                has_unbounded
+                    || entry.abs() * (bounds[column as usize][1] - bounds[column as usize][0])
+                        > room
+            };
+            let Some(skipped) = columns[next..].iter().zip(&entries[next..]).position(is_too_wide)
+            else {
+                return Ok(());
+            };
+            let (column, entry) = (columns[next + skipped] as usize, entries[next + skipped]);
+            next += skipped + 1;
             let side = if entry > 0.0 { row_side } else { row_side.opposite() };
             let best = self.bounds[column][side.opposite() as usize];
             if has_unbounded == best.is_infinite() {
@@ -79,7 +100,6 @@ impl Domain {
                 self.derive(column, side, start + side.sign() * room / entry.abs(), entry.abs())?;
             }
         }
-        Ok(())
     }
 
     /// Takes in a bound that a row implies, if it is worth it.

@@ -84,7 +84,8 @@ impl<'a> Heuristics<'a> {
         Heuristics {
             locks,
             accounts: Default::default(),
-            plain: None, searched_from: f64::INFINITY,
+            plain: None,
+            searched_from: f64::INFINITY,
             survey: Survey::default(),
             random: ChaCha8Rng::seed_from_u64(seed),
         }
@@ -105,7 +106,9 @@ impl<'a> Heuristics<'a> {
         match heuristic {
             Heuristic::Pieces => !problem.graphs.is_empty(),
             Heuristic::Dive => {
-                !has_solution || problem.has_discrete_columns() || scene.relaxation.lp.row_count() > problem.rows.count()
+                !has_solution
+                    || problem.has_discrete_columns()
+                    || scene.relaxation.lp.row_count() > problem.rows.count()
             }
             Heuristic::Pump => {
                 !problem.integers.is_empty() && !has_solution && scene.context.nesting == 0
@@ -127,7 +130,9 @@ impl<'a> Heuristics<'a> {
             self.accounts[heuristic as usize].calls,
         );
         match heuristic {
-            Heuristic::Pieces => pieces::search(scene, &mut self.plain, &mut self.searched_from, budget),
+            Heuristic::Pieces => {
+                pieces::search(scene, &mut self.plain, &mut self.searched_from, budget)
+            }
             Heuristic::Dive => dive::dive(scene, &mut self.survey, &self.locks, turn, budget),
             Heuristic::Pump => pump::pump(scene, &mut self.plain, &mut self.random, budget),
             Heuristic::Rens => {

@@ -11,8 +11,14 @@ use crate::relaxation::Relaxation;
 use crate::tolerance::{LP_ACCURACY, ZERO};
 
 /// Searches from the LP's solution, and from the incumbent if it is better than `searched_from`.
-pub fn search<'a>(scene: &mut Scene<'_, 'a>, plain: &mut Option<Relaxation<'a>>, searched_from: &mut f64, budget: u64) {
-    if let Some(best) = scene.incumbent.best.clone().filter(|best| best.objective < *searched_from) {
+pub fn search<'a>(
+    scene: &mut Scene<'_, 'a>,
+    plain: &mut Option<Relaxation<'a>>,
+    searched_from: &mut f64,
+    budget: u64,
+) {
+    if let Some(best) = scene.incumbent.best.clone().filter(|best| best.objective < *searched_from)
+    {
         search_from(scene, plain, &best.columns, budget);
     }
     search_from(scene, plain, &scene.relaxation.values.clone(), budget);
@@ -33,7 +39,8 @@ pub fn search_from<'a>(
     if fix_discrete(relaxation, start).is_ok() {
         let mut best = descend(relaxation, pieces_at(relaxation, start), work + budget);
         if best.is_none() && budget > 0 {
-            best = home_in(relaxation, start, work + budget).and_then(|pieces| descend(relaxation, pieces, work + budget));
+            best = home_in(relaxation, start, work + budget)
+                .and_then(|pieces| descend(relaxation, pieces, work + budget));
         }
         best.inspect(|values| _ = scene.offer(values));
     }
@@ -44,13 +51,18 @@ pub fn search_from<'a>(
 /// Solves the LP with each graph in a region, and leaves the domain as it was.
 fn solve_within(relaxation: &mut Relaxation<'_>, regions: &[Region]) -> bool {
     let mark = relaxation.domain.mark();
-    let is_solved = fix_pieces(relaxation, regions).is_ok() && relaxation.solve(f64::INFINITY, u64::MAX) == Status::Optimal;
+    let is_solved = fix_pieces(relaxation, regions).is_ok()
+        && relaxation.solve(f64::INFINITY, u64::MAX) == Status::Optimal;
     relaxation.domain.undo(mark);
     is_solved
 }
 
 /// The best solution on these pieces and on those that the moves lead to.
-fn descend(relaxation: &mut Relaxation<'_>, mut pieces: Vec<Region>, work_limit: u64) -> Option<Vec<f64>> {
+fn descend(
+    relaxation: &mut Relaxation<'_>,
+    mut pieces: Vec<Region>,
+    work_limit: u64,
+) -> Option<Vec<f64>> {
     const PATIENCE: u32 = 2;
     let (mut best, mut failures) = (None::<(f64, Vec<f64>)>, 0);
     while failures < PATIENCE && solve_within(relaxation, &pieces) {
@@ -79,7 +91,8 @@ fn home_in(relaxation: &mut Relaxation<'_>, start: &[f64], work_limit: u64) -> O
             last: piece.last.map(|index| index + radius),
             ..graph.points.whole()
         };
-        let windows: Vec<Region> = relaxation.problem.graphs.iter().zip(&pieces).map(widen).collect();
+        let windows: Vec<Region> =
+            relaxation.problem.graphs.iter().zip(&pieces).map(widen).collect();
         if solve_within(relaxation, &windows) {
             pieces = pieces_at(relaxation, &relaxation.values);
             if radius == 1 && solve_within(relaxation, &pieces) {
@@ -101,12 +114,17 @@ fn home_in(relaxation: &mut Relaxation<'_>, start: &[f64], work_limit: u64) -> O
 /// The solution of a fresh LP with everything discrete fixed as it is in `values`: what rounding
 /// within the tolerances has broken, this mends if it can be mended.
 pub fn polish(relaxation: &mut Relaxation<'_>, values: &[f64]) -> Option<Vec<f64>> {
-    if values.iter().any(|value| value.is_nan()) { return None; }
+    if values.iter().any(|value| value.is_nan()) {
+        return None;
+    }
     let mut plain = relaxation.plain();
     let pieces = pieces_at(&plain, values);
     let is_solved = fix_discrete(&mut plain, values).is_ok()
         && fix_pieces(&mut plain, &pieces).is_ok()
-        && (0..2).all(|_| { plain.lp.refresh(); plain.solve(f64::INFINITY, u64::MAX) == Status::Optimal });
+        && (0..2).all(|_| {
+            plain.lp.refresh();
+            plain.solve(f64::INFINITY, u64::MAX) == Status::Optimal
+        });
     relaxation.other_work += plain.work();
     is_solved.then(|| rounded(&plain))
 }

@@ -232,7 +232,9 @@ impl Problem {
     #[inline]
     pub fn is_passive(&self, graph: &Graph) -> bool {
         let is_inequality = |(row, _): (usize, f64)| self.sides[row][0] < self.sides[row][1];
-        graph.points.columns()[graph.inputs()..].iter().all(|&column| self.cost[column] == 0.0 && self.columns.line(column).all(is_inequality))
+        graph.points.columns()[graph.inputs()..]
+            .iter()
+            .all(|&column| self.cost[column] == 0.0 && self.columns.line(column).all(is_inequality))
     }
 
     /// Whether anything but graphs needs branching.

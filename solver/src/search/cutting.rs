@@ -160,16 +160,34 @@ impl Root<'_> {
                 break;
             }
             momentum.bounds.push(self.bound);
-            if self.bound + knob!("COURSE", 5) * (self.bound - momentum.bounds[round - 1]) < rival { return self; }
-            let has_stalled = momentum.closing(3, self.incumbent.cutoff) < knob!("CLOSING", 0.1) && momentum.has_stalled(3, knob!("PSTALL", 0.02));
+            if self.bound + knob!("COURSE", 5) * (self.bound - momentum.bounds[round - 1]) < rival {
+                return self;
+            }
+            let has_stalled = momentum.closing(3, self.incumbent.cutoff) < knob!("CLOSING", 0.2)
+                && momentum.has_stalled(3, knob!("PSTALL", 0.04));
             let before = run.work;
             self.try_heuristic(Heuristic::Pieces, (run.work - start) / (4 * round as u64), run);
-            if (heuristic_work as f64) < knob!("PHEUR", 0.15) * (run.work - start) as f64 && round >= knob!("PFIRST", 3) as usize {
+            if (heuristic_work as f64) < knob!("PHEUR", 0.15) * (run.work - start) as f64
+                && round >= knob!("PFIRST", 3) as usize
+            {
                 let budget = (knob!("PBUDGET", 0.15) * (run.work - start) as f64) as u64;
-                self.try_heuristic(if knob!("PDIVE", 0) > 0.0 { Heuristic::Dive } else if self.incumbent.best.is_some() && (knob!("PRENS", 1) == 0.0 || (knob!("PRENS", 1) == 1.0 && round % 2 == 0)) { Heuristic::Rins } else { Heuristic::Rens }, budget, run);
+                self.try_heuristic(
+                    if knob!("PDIVE", 0) > 0.0 {
+                        Heuristic::Dive
+                    } else if self.incumbent.best.is_some()
+                        && (knob!("PRENS", 1) == 0.0
+                            || (knob!("PRENS", 1) == 1.0 && round % 2 == 0))
+                    {
+                        Heuristic::Rins
+                    } else {
+                        Heuristic::Rens
+                    },
+                    budget,
+                    run,
+                );
             }
             heuristic_work += run.work - before;
-            self = self.shed_points(knob!("SHED", 0.3), run);
+            self = self.shed_points(knob!("SHED", 0.45), run);
             if knob!("LOG", 0) > 0.0 && !run.is_nested() {
                 eprintln!(
                     "round {round} bound {:.2} inc {:.2} added {added} cuts {} points {} pivots {} work {} t {:.4}",
@@ -182,7 +200,7 @@ impl Root<'_> {
                     run.stop.seconds()
                 );
             }
-            if has_stalled && momentum.closing(3, self.incumbent.cutoff) < knob!("CLOSING", 0.1) {
+            if has_stalled && momentum.closing(3, self.incumbent.cutoff) < knob!("CLOSING", 0.2) {
                 break;
             }
         }

@@ -32,11 +32,11 @@ fn attempt(model: &Model, lowered: &Model, may_presolve: bool, run: &mut Run<'_>
     };
     let (mut lp, stop) = (Simplex::new(&problem.program()), run.stop);
     let limits = Limits { should_stop: &|| stop.is_due(), ..Limits::NONE };
-let mut status = lp.solve(limits);
-if status == breakline_lp::Status::Optimal {
- lp.refresh();
- status = lp.solve(limits);
-}
+    let mut status = lp.solve(limits);
+    if status == breakline_lp::Status::Optimal {
+        lp.refresh();
+        status = lp.solve(limits);
+    }
     run.pivots += lp.pivots();
     let mut columns = Vec::new();
     lp.write_values(&mut columns);

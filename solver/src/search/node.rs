@@ -116,7 +116,9 @@ impl Worker<'_> {
     /// Decides on a node whose LP is solved, or narrows it and asks for another solve.
     fn examine(&mut self, bound: f64, is_heuristic_turn: bool) -> Option<Verdict> {
         let tree_work = self.tree_work();
-if is_heuristic_turn { self.next_heuristic = self.relaxation.work() + HEURISTIC_INTERVAL; }
+        if is_heuristic_turn {
+            self.next_heuristic = self.relaxation.work() + HEURISTIC_INTERVAL;
+        }
         let mut scene = Scene {
             context: self.context,
             relaxation: &mut self.relaxation,

@@ -76,7 +76,10 @@ impl<'a> Root<'a> {
 
     pub fn fractional_integers(&self) -> impl Iterator<Item = usize> + '_ {
         let (problem, values) = (&self.relaxation.problem, &self.relaxation.values);
-        (0..problem.variables).filter(|&column| problem.is_integer[column] && (values[column] - values[column].round()).abs() > INTEGRALITY)
+        (0..problem.variables).filter(|&column| {
+            problem.is_integer[column]
+                && (values[column] - values[column].round()).abs() > INTEGRALITY
+        })
     }
 
     /// Solves the LP and surveys its solution. Returns whether the root is still open.
@@ -142,7 +145,9 @@ impl<'a> Root<'a> {
     /// Solves for the incumbent's pieces without cuts, whose safety margins leave its values a
     /// little off the corner they belong on.
     pub fn polish_incumbent(&mut self, run: &mut Run<'_>) {
-                let Some(best) = run.incumbent.best.clone().filter(|_| self.pool.has_point_cuts()) else { return };
+        let Some(best) = run.incumbent.best.clone().filter(|_| self.pool.has_point_cuts()) else {
+            return;
+        };
         self.incumbent.adopt(&best);
         if let Some(values) = polish(&mut self.relaxation, &best.columns) {
             self.incumbent.offer(&values, &self.relaxation.problem, self.context.stages);

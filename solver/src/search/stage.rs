@@ -76,8 +76,9 @@ pub fn search_stage<'a>(
     run: &mut Run<'_>,
 ) -> End {
     let mut root = Root::new(context, problem, Pool::default(), run);
-    let is_ripe =
-        |root: &Root<'_>, share: f64| may_restart && !root.pool.has_point_cuts() && root.is_open() && root.fixed_share() >= share;
+    let is_ripe = |root: &Root<'_>, share: f64| {
+        may_restart && !root.pool.has_point_cuts() && root.is_open() && root.fixed_share() >= share
+    };
     prepare(&mut root, run, &|root| is_ripe(root, RESTART_AT_ROOT));
     if is_ripe(&root, RESTART_AT_ROOT) {
         return End::Restart(Tightening::of(&root));
@@ -104,19 +105,19 @@ pub fn search_stage<'a>(
                 root.solve(run);
                 root.fix(run);
                 should_restart = is_ripe(&root, RESTART_IN_TREE)
-                    || (root.is_open() && root.pool.has_point_cuts() && root.useful_points().1 > knob!("RESHED", 0.4));
+                    || (root.is_open()
+                        && root.pool.has_point_cuts()
+                        && root.useful_points().1 > knob!("RESHED", 0.4));
             }
             should_restart
-                || cut_after.is_some_and(|work| {
-                    team.work as f64 * (1.0 - team.closed)
-                        > work as f64 * (0.5 + knob!("EARLY", 5) * team.closed)
-                })
+                || cut_after
+                    .is_some_and(|cost| is_too_slow(&root, team, run.incumbent.cutoff, cost))
         });
         match pause {
             Pause::Ended(status) => return End::Finished(status),
             Pause::Exhausted => {
                 run.incumbent.give_up(team.bound());
-root.polish_incumbent(run);
+                root.polish_incumbent(run);
                 return End::Finished(run.conclude());
             }
             Pause::Asked if is_ripe(&root, RESTART_IN_TREE) => {
@@ -138,6 +139,14 @@ root.polish_incumbent(run);
     }
 }
 
+/// Whether a tree has had a fair start, and its rest looks like more work than `cost`. Its size is
+/// taken to grow with a power of the share of the gap that it has closed.
+fn is_too_slow(root: &Root<'_>, team: &Team<'_>, cutoff: f64, cost: u64) -> bool {
+    let progress = ((team.bound() - root.bound) / (cutoff - root.bound)).max(team.closed);
+    let rest = team.work as f64 * (progress.powf(-knob!("EARLY", 4)) - 1.0);
+    team.work as f64 >= knob!("FAIR", 0.1) * cost as f64 && rest > cost as f64
+}
+
 /// Cuts and heuristics at the root, until `is_ripe` asks for a restart.
 fn prepare(root: &mut Root<'_>, run: &mut Run<'_>, is_ripe: &dyn Fn(&Root<'_>) -> bool) {
     const LEAST_BUDGET: u64 = 300_000;
@@ -146,7 +155,9 @@ fn prepare(root: &mut Root<'_>, run: &mut Run<'_>, is_ripe: &dyn Fn(&Root<'_>) -
     if worth_shedding(root) || root.incumbent.best.is_none() {
         root.try_heuristic(Heuristic::Pieces, budget(root, 1.0), run);
     }
-    if root.relaxation.problem.integers.is_empty() && (root.relaxation.problem.axes.is_empty() || knob!("ZCUT", 0) == 0.0) {
+    if root.relaxation.problem.integers.is_empty()
+        && (root.relaxation.problem.axes.is_empty() || knob!("ZCUT", 0) == 0.0)
+    {
         return root.fix(run);
     }
     root.try_heuristic(Heuristic::Dive, budget(root, 2.0), run);
@@ -184,9 +195,9 @@ fn cost_of_point_cuts(problem: &Problem, is_nested: bool) -> Option<u64> {
         graph.points.columns().iter().map(|&column| problem.columns.length(column)).sum::<usize>()
     };
     let per_round: usize =
-        problem.graphs.iter().map(|graph| entries(graph) * (graph.points.count() + 30)).sum();
+        problem.graphs.iter().map(|graph| entries(graph) * (graph.points.count() / 3 + 30)).sum();
     (per_round > 0 && (!is_nested || knob!("NESTCUT", 0) > 0.0)).then(|| {
-        (knob!("CUTAFTER", 5) * per_round as f64 * (problem.rows.count() + 10) as f64) as u64
+        (knob!("CUTAFTER", 30) * per_round as f64 * (problem.rows.count() + 10) as f64) as u64
     })
 }
 

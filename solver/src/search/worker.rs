@@ -94,7 +94,9 @@ impl<'a> Worker<'a> {
             base,
             base_work,
             ids: (0, 1),
-            plunged: 0, nodes: 0, next_heuristic: 0,
+            plunged: 0,
+            nodes: 0,
+            next_heuristic: 0,
         }
     }
 
@@ -144,7 +146,13 @@ impl<'a> Worker<'a> {
         if orders.is_depth_first || bound <= best {
             true
         } else if self.incumbent.cutoff.is_finite() {
-            bound - best <= (if self.relaxation.cuts() > 0 && !self.relaxation.problem.has_discrete_columns() { knob!("PLUNGEC", 0.02) } else { knob!("PLUNGE", 0.25) }) * (self.incumbent.cutoff - best)
+            bound - best
+                <= (if self.relaxation.cuts() > 0 && !self.relaxation.problem.has_discrete_columns()
+                {
+                    knob!("PLUNGEC", 0.02)
+                } else {
+                    knob!("PLUNGE", 0.25)
+                }) * (self.incumbent.cutoff - best)
         } else {
             self.plunged <= 50 + 2 * u64::from(depth)
         }
