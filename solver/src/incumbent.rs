@@ -35,12 +35,13 @@ pub struct Incumbent {
 impl Incumbent {
     pub fn new(gap: f64, cutoff: f64) -> Incumbent {
         // A hair inside the gap, so that rounding cannot leave the reported gap just beyond it.
+        // Beyond one, a better solution could raise the cutoff.
         Incumbent {
             best: None,
             cutoff,
             floor: f64::INFINITY,
             fresh: Vec::new(),
-            gap: gap.min(1.0) * (1.0 - 1e-6),
+            gap: if gap >= 1.0 { 1.0 } else { gap * (1.0 - 1e-6) },
             lattice: None,
             hopeless: f64::INFINITY,
         }

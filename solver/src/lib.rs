@@ -1,7 +1,5 @@
 //! Presolve, cuts, branching, heuristics and the tree.
 
-#[macro_use]
-mod knob;
 #[cfg(not(test))]
 mod audit;
 mod branching;
@@ -14,10 +12,10 @@ mod outcome;
 mod pipeline;
 mod pointcuts;
 mod pool;
-pub mod presolve;
+mod presolve;
 mod problem;
 mod relaxation;
-pub mod rowcuts;
+mod rowcuts;
 mod search;
 mod settings;
 mod stages;

@@ -60,11 +60,7 @@ impl Pool {
             .map(|(_, cut)| (cut.row.terms.len() + 8 * cut.row.point_terms.len()) as u64)
             .sum::<u64>();
         ranked.sort_by(|a, b| b.0.total_cmp(&a.0));
-        let count = ranked
-            .iter()
-            .take(most)
-            .take_while(|ranked| ranked.0 > knob!("WAKE", 1e2) * CUT_VIOLATION)
-            .count();
+        let count = ranked.iter().take(most).take_while(|ranked| ranked.0 > CUT_VIOLATION).count();
         let sleepers = ranked.drain(count..).map(|(_, cut)| Cut { age: cut.age + 1, ..cut });
         self.resting.extend(sleepers.filter(|cut| cut.age <= LONGEST_REST));
         ranked.into_iter().map(|(_, cut)| cut.row).collect()

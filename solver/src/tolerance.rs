@@ -17,7 +17,7 @@ pub const LP_ACCURACY: f64 = 2e-7;
 /// Propagation derives no bound of a greater magnitude.
 pub const LARGEST_DERIVED_BOUND: f64 = 1e9;
 /// A cut must be violated by this share of its right-hand side, or by this distance.
-pub const CUT_VIOLATION: f64 = 1e-4;
+pub const CUT_VIOLATION: f64 = 1e-2;
 
 /// How far a quantity of this magnitude may pass a bound.
 #[inline]

@@ -10,7 +10,7 @@ type Column = Vec<(usize, f64)>;
 
 fn random_column(dice: &mut Dice, size: usize, density: f64) -> Column {
     (0..size)
-        .filter_map(|row| dice.0.random_bool(density).then(|| (row, dice.number())))
+        .map(|row| (row, if dice.0.random_bool(density) { dice.number() } else { 0.0 }))
         .filter(|entry| entry.1 != 0.0)
         .collect()
 }
@@ -42,10 +42,9 @@ fn assert_solves(factor: &mut Factor, columns: &[Column], side: &Column, seed: u
         }
     }
     let largest = x.iter().chain(&y).fold(1.0, |most, value| value.abs().max(most));
-    assert!(
-        by_row.iter().chain(&by_column).all(|residual| residual.abs() < 1e-7 * largest),
-        "seed {seed}"
-    );
+    let worst =
+        by_row.iter().chain(&by_column).fold(0.0, |most, residual| residual.abs().max(most));
+    assert!(worst < 1e-7 * largest, "seed {seed}: residual {worst} beside {largest}");
 }
 
 #[test]

@@ -26,7 +26,7 @@ impl Dice {
     pub fn new(seed: u64) -> Dice {
         Dice(
             ChaCha8Rng::seed_from_u64(seed),
-            if seed % 2 == 0 { Kind::Fractional } else { Kind::Degenerate },
+            if seed.is_multiple_of(2) { Kind::Fractional } else { Kind::Degenerate },
         )
     }
 

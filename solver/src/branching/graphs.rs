@@ -61,11 +61,8 @@ pub fn for_each_split(
             let (first, last) = (support.first[axis] as usize, support.last[axis] as usize);
             let upward =
                 if xs[last] > xs[first] { (x - xs[first]) / (xs[last] - xs[first]) } else { 0.5 };
-            let balance = if graph.is_chain() {
-                1.0
-            } else {
-                (4.0 * upward * (1.0 - upward)).max(1e-3).powf(knob!("BAL", 1.0))
-            };
+            let balance =
+                if graph.is_chain() { 1.0 } else { (4.0 * upward * (1.0 - upward)).max(1e-3) };
             offer(
                 axis,
                 halves(region, axis, ends_near(graph, axis, first, last, x)),
@@ -101,7 +98,8 @@ fn halves(region: Region, axis: usize, [lower_end, upper_start]: [u32; 2]) -> [R
 /// LP's input towards their middle, since a split near an end leaves one child almost unchanged.
 #[inline]
 pub fn nearest_inner(xs: &[f64], first: usize, last: usize, x: f64) -> usize {
-    let x = x + knob!("MID", 0.7) * (0.5 * (xs[first] + xs[last]) - x);
+    const PULL: f64 = 0.7;
+    let x = x + PULL * (0.5 * (xs[first] + xs[last]) - x);
     let left = first + xs[first + 1..last].partition_point(|&other| other <= x);
     (left + usize::from(xs[left + 1] - x < x - xs[left])).min(last - 1).max(first + 1)
 }

@@ -9,6 +9,10 @@ use crate::incumbent::Incumbent;
 use crate::problem::Problem;
 use crate::relaxation::Relaxation;
 
+/// The observations on each side after which pseudocosts are trusted.
+const RELIABLE: u32 = 4;
+const TRIAL_PIVOTS: u64 = 40;
+
 pub enum Choice {
     /// Split on this candidate, with this expected rise of the bound and proven bound per child.
     Split { candidate: Candidate, gains: [f64; 2], bounds: [f64; 2] },
@@ -56,17 +60,9 @@ impl Selector {
         }
     }
 
-    /// A graph's error is already in units of the objective, so a trial tells little more.
-    fn is_reliable(&self, subject: Subject, relaxation: &Relaxation<'_>) -> bool {
-        let needed = match subject {
-            Subject::Integer(_) => knob!("RELI", 4),
-            Subject::Set(_) | Subject::Axis(_) => knob!("RELS", 0),
-            Subject::Graph(..) if relaxation.lp.row_count() > relaxation.problem.rows.count() => {
-                knob!("RELC", 0)
-            }
-            Subject::Graph(..) | Subject::Infeasibility(_) => knob!("RELG", 0),
-        };
-        self.pseudocosts.experience(subject) >= needed as u32
+    /// Only integers are tried out: on graphs and sets, trials cost more time than they save.
+    fn is_reliable(&self, subject: Subject) -> bool {
+        !matches!(subject, Subject::Integer(_)) || self.pseudocosts.experience(subject) >= RELIABLE
     }
 
     /// Picks among at least one candidate. Trials stop once `trial_work` reaches `trial_limit`; they
@@ -98,7 +94,7 @@ impl Selector {
             .1;
         if self.trial_work >= trial_limit
             || candidates.len() == 1
-            || candidates.iter().all(|candidate| self.is_reliable(candidate.subject, relaxation))
+            || candidates.iter().all(|candidate| self.is_reliable(candidate.subject))
         {
             return by_estimate(self, first);
         }
@@ -108,8 +104,8 @@ impl Selector {
             (relaxation.objective(), by_estimate(self, first), -1.0, 0);
         for rank in 0..self.ranking.len() {
             let (estimate, k) = self.ranking[rank];
-            let is_tried = self.trial_work < trial_limit
-                && !self.is_reliable(candidates[k].subject, relaxation);
+            let is_tried =
+                self.trial_work < trial_limit && !self.is_reliable(candidates[k].subject);
             let choice = if is_tried {
                 self.try_out(&candidates[k], objective, relaxation, incumbent)
             } else {
@@ -141,7 +137,7 @@ impl Selector {
                 .restrict(candidate.children[child])
                 .and_then(|()| relaxation.domain.propagate());
             let status = if narrowed.is_ok() {
-                relaxation.estimate(incumbent.cutoff, knob!("SBP", 40) as u64)
+                relaxation.estimate(incumbent.cutoff, TRIAL_PIVOTS)
             } else {
                 Status::Infeasible
             };

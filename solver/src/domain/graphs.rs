@@ -64,9 +64,7 @@ impl Domain {
         let (graph, mut region) = (&self.problem.graphs[index], self.regions[index]);
         // Narrowing a passive graph costs a pivot, and gains nothing until the search has needed it.
         if region.without != Region::NO_POINT
-            || (region == graph.points.whole()
-                && knob!("PASSIVE", 1) > 0.0
-                && self.problem.is_passive(graph))
+            || (region == graph.points.whole() && self.problem.is_passive(graph))
         {
             return Ok(());
         }

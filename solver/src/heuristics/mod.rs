@@ -19,6 +19,9 @@ use crate::relaxation::Relaxation;
 use crate::search::Context;
 use neighbourhood::Neighbourhood;
 
+/// A heuristic may spend this many times its credit, since most calls end well within their budget.
+const OVERDRAFT: u64 = 3;
+
 /// What a heuristic works with. The relaxation has just been solved; a heuristic leaves its domain,
 /// basis and values as they were, though the LP must be solved again before it is read.
 pub struct Scene<'s, 'a> {
@@ -144,13 +147,6 @@ impl<'a> Heuristics<'a> {
         }
         let (account, has_improved) =
             (&mut self.accounts[heuristic as usize], scene.incumbent.objective() < before);
-        if knob!("LOG", 0) > 1.0 && scene.context.nesting == 0 {
-            eprintln!(
-                "  {heuristic:?} work {} budget {budget} {before} -> {}",
-                scene.relaxation.work() - start,
-                scene.incumbent.objective()
-            );
-        }
         account.calls += 1;
         account.successes += u32::from(has_improved);
         account.work += (scene.relaxation.work() - start).max(1000);
@@ -162,11 +158,11 @@ impl<'a> Heuristics<'a> {
     pub fn due(&self, scene: &Scene<'_, 'a>, tree_work: u64) -> Option<(Heuristic, u64)> {
         ALL.into_iter().filter(|&heuristic| Self::applies(heuristic, scene)).find_map(|heuristic| {
             let (share, least_budget) = match heuristic {
-                Heuristic::Pieces => (knob!("HPIECES", 0.12), 50_000),
-                Heuristic::Dive => (knob!("HDIVE", 0.15), 200_000),
+                Heuristic::Pieces => (0.12, 50_000),
+                Heuristic::Dive => (0.15, 200_000),
                 Heuristic::Pump => (0.05, 2_000_000),
-                Heuristic::Rens => (knob!("HRENS", 0.05), 1_000_000),
-                Heuristic::Rins => (knob!("HRINS", 0.3), 1_000_000),
+                Heuristic::Rens => (0.05, 1_000_000),
+                Heuristic::Rins => (0.3, 1_000_000),
             };
             let account = self.accounts[heuristic as usize];
             let promise = if scene.incumbent.best.is_none() {
@@ -177,7 +173,7 @@ impl<'a> Heuristics<'a> {
             };
             let credit = ((share * promise * tree_work as f64) as u64).saturating_sub(account.work);
             (credit >= least_budget.max(account.work / u64::from(2 * account.calls + 1)))
-                .then_some((heuristic, knob!("CREDIT", 3) as u64 * credit))
+                .then_some((heuristic, OVERDRAFT * credit))
         })
     }
 }

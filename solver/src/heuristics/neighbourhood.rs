@@ -14,6 +14,9 @@ use crate::search::solve_nested;
 use crate::stop::Stop;
 use crate::tolerance::{INTEGRALITY, ZERO};
 
+/// The chance that an input is fixed on a breakpoint other than its first.
+const INNER_FIXED: f64 = 0.4;
+
 #[derive(Clone, Copy, PartialEq)]
 pub enum Neighbourhood {
     Rens,
@@ -81,7 +84,7 @@ pub fn search(
             let is_at_end = x <= xs[0] + ZERO;
             if is_settled
                 && !problem.is_integer[input.index()]
-                && (is_at_end || random.random_bool(knob!("FIXIN", 0.4)))
+                && (is_at_end || random.random_bool(INNER_FIXED))
             {
                 ranges.push((input.index(), x, x));
             }

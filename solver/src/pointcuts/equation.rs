@@ -188,7 +188,7 @@ impl Equation {
     }
 
     /// A further row, with the multiplier that cancels a column which makes this equation a poor
-    /// source of cuts: one between its bounds, or an input that is far from its graph's ends.
+    /// source of cuts: one between its bounds, or a coordinate on which the LP mixes far-apart points.
     /// `turn` varies the choice.
     pub fn next_row(
         &self,
@@ -197,6 +197,7 @@ impl Equation {
         turn: usize,
     ) -> Option<(usize, f64)> {
         let (problem, domain) = (&relaxation.problem, &relaxation.domain);
+        const CHOICES: usize = 3;
         let mut options: Vec<(f64, usize, f64)> = Vec::new();
         for &column in self
             .columns
@@ -208,9 +209,7 @@ impl Equation {
                 Some(graph) => {
                     let part = self.parts.iter().find(|part| part.graph == graph as usize)?;
                     let support = &self.support[part.support.clone()];
-                    let spread: f64 =
-                        support.iter().map(|point| point.1 * (point.0 - support[0].0).abs()).sum();
-                    spread + knob!("INSIDE", 0.0) * factor.abs() * (value - problem.lower[column])
+                    support.iter().map(|point| point.1 * (point.0 - support[0].0).abs()).sum()
                 }
                 None => {
                     1e3 * factor.abs()
@@ -235,7 +234,7 @@ impl Equation {
         }
         options.sort_by(|a, b| b.0.total_cmp(&a.0));
         options
-            .get(turn % options.len().clamp(1, knob!("TURN", 3) as usize))
+            .get(turn % options.len().clamp(1, CHOICES))
             .map(|&(_, row, multiplier)| (row, multiplier))
     }
 }

@@ -30,7 +30,7 @@ pub fn lattice_step(problem: &Problem) -> Option<f64> {
 /// The problem with more points on its chains: those of the lattice, or else evenly spread ones.
 pub fn refined(problem: &Problem, step: Option<f64>) -> Problem {
     let refine = |graph: &Graph| {
-        let longest = span(graph) / knob!("PIECES", PIECES);
+        let longest = span(graph) / PIECES;
         let chain = graph.chain()?.refined(|from, to| {
             let count = ((to - from) / longest).ceil();
             let (origin, stride) = step

@@ -19,15 +19,16 @@ use breakline_lp::Row;
 use crate::relaxation::Relaxation;
 use equation::Equation;
 
-/// How many rows the equations of a round may add up.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Depth(pub usize);
+/// The most rows that an equation adds up; with more, the cuts cost more than they gain.
+const MOST_ROWS: usize = 2;
+/// A row whose cut is violated by this much is not added to another.
+const STRONG_VIOLATION: f64 = 0.2;
 
 /// Violated cuts with their violations. `step` is the problem's [`lattice_step`].
 pub fn separate(
     relaxation: &mut Relaxation<'_>,
     step: Option<f64>,
-    depth: Depth,
+
     round: usize,
 ) -> Vec<(f64, Row)> {
     let problem = relaxation.problem.clone();
@@ -55,10 +56,10 @@ pub fn separate(
             let cut = (is_usable && tried.insert(rows))
                 .then(|| tuner.best_cut(&equation, relaxation))
                 .flatten();
-            let is_strong = cut.as_ref().is_some_and(|cut| cut.0 > knob!("STRONG", 0.2));
+            let is_strong = cut.as_ref().is_some_and(|cut| cut.0 > STRONG_VIOLATION);
             cuts.extend(cut);
             match equation.next_row(relaxation, &multipliers, round + row) {
-                Some(next) if multipliers.len() < depth.0 && !is_strong => multipliers.push(next),
+                Some(next) if multipliers.len() < MOST_ROWS && !is_strong => multipliers.push(next),
                 _ => break,
             }
         }

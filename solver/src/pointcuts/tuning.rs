@@ -5,6 +5,7 @@ use breakline_lp::Row;
 use super::equation::Equation;
 use super::sawtooth::Sawtooth;
 use crate::relaxation::Relaxation;
+use crate::tolerance::CUT_VIOLATION;
 
 /// Periods spread evenly, in ratio, from a tenth of the widest part to just beyond it.
 const SPREAD_PERIODS: u32 = 24;
@@ -12,6 +13,9 @@ const SPREAD_PERIODS: u32 = 24;
 const MOST_NATURAL_PERIODS: usize = 24;
 /// How many of a graph's heaviest points are tried as its reference.
 const REFERENCES: usize = 3;
+/// How many of the best periods get their references tuned, and how many of those become cuts.
+const TUNED_PERIODS: usize = 6;
+const BUILT_CUTS: usize = 2;
 
 pub struct Tuner {
     step: Option<f64>,
@@ -39,7 +43,6 @@ impl Tuner {
         equation: &Equation,
         relaxation: &Relaxation<'_>,
     ) -> Option<(f64, Row)> {
-        let least_violation = knob!("VIOL", 0.01);
         self.mixed.clear();
         self.mixed.extend(
             (0..equation.parts.len()).filter(|&part| equation.parts[part].support.len() > 1),
@@ -59,7 +62,7 @@ impl Tuner {
             self.ranked.push((side, self.periods[k]));
         }
         self.ranked.sort_by(|a, b| a.0.total_cmp(&b.0));
-        self.ranked.truncate(knob!("TOP", 6) as usize);
+        self.ranked.truncate(TUNED_PERIODS);
         let mut tuned: Vec<(f64, f64, Vec<f64>)> = Vec::new();
         for k in 0..self.ranked.len() {
             references.copy_from_slice(&heaviest);
@@ -68,16 +71,16 @@ impl Tuner {
         }
         tuned.sort_by(|a, b| a.0.total_cmp(&b.0));
         let mut best: Option<(f64, Row)> = None;
-        for (side, period, references) in tuned.iter().take(knob!("BUILD", 2) as usize) {
+        for (side, period, references) in tuned.iter().take(BUILT_CUTS) {
             // Covering the peaks can only take away from the violation.
-            if 1.0 - side <= best.as_ref().map_or(least_violation, |best| 1.1 * best.0) {
+            if 1.0 - side <= best.as_ref().map_or(CUT_VIOLATION, |best| 1.1 * best.0) {
                 break;
             }
             let cut = Sawtooth::new(*period, equation.side - references.iter().sum::<f64>())?
                 .cut(equation, references, relaxation);
             self.work +=
                 cut.1.point_terms.iter().map(|term| 50 + 8 * term.1.len() as u64).sum::<u64>();
-            if cut.0 > best.as_ref().map_or(least_violation, |best| best.0) {
+            if cut.0 > best.as_ref().map_or(CUT_VIOLATION, |best| best.0) {
                 best = Some(cut);
             }
         }

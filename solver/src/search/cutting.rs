@@ -5,8 +5,27 @@ use breakline_lp::Row;
 use super::Run;
 use super::root::Root;
 use crate::heuristics::Heuristic;
-use crate::pointcuts::{self, Depth};
+use crate::pointcuts;
 use crate::rowcuts::{self, Separator};
+
+/// Limits on the rounds of cuts from rows, and on each round.
+const MOST_ROUNDS: usize = 30;
+const MOST_NESTED_ROUNDS: usize = 5;
+const MOST_CUTS: usize = 200;
+const TABLEAU_ROWS: usize = 100;
+/// Rounds for which such a cut may be slack and stay in the LP. A cut on the points leaves at once.
+const SLACK_ROUNDS: u32 = 2;
+/// Rounds end when the last few have gained less than this share of what all have.
+const WINDOW: usize = 3;
+const STALLED_ROWS: f64 = 0.02;
+const STALLED_POINTS: f64 = 0.04;
+/// Rounds on the points still go on while the last few have closed this share of the gap.
+const CLOSING: f64 = 0.2;
+/// The share of their work that goes to searching neighbourhoods.
+const HEURISTIC_SHARE: f64 = 0.15;
+/// The share of useless points that is worth a new LP: between rounds, and after the last.
+const SHED_BETWEEN: f64 = 0.45;
+const SHED_AFTER: f64 = 0.1;
 
 /// Tells when the bound has stopped moving.
 struct Momentum {
@@ -14,18 +33,25 @@ struct Momentum {
 }
 
 impl Momentum {
-    /// Whether the last `window` rounds have gained less than `share` of what all have.
-    fn has_stalled(&self, window: usize, share: f64) -> bool {
+    /// Whether the last few rounds have gained less than `share` of what all have.
+    fn has_stalled(&self, share: f64) -> bool {
         let (first, last) = (self.bounds[0], self.bounds[self.bounds.len() - 1]);
-        self.bounds.len() > window
-            && last - self.bounds[self.bounds.len() - 1 - window]
+        self.bounds.len() > WINDOW
+            && last - self.bounds[self.bounds.len() - 1 - WINDOW]
                 <= share * (last - first) + 1e-9 * last.abs()
     }
 
-    /// The share of the gap that was left before the last `window` rounds which they have closed.
-    fn closing(&self, window: usize, cutoff: f64) -> f64 {
+    /// Whether a few more rounds like the last would take the bound to `target`.
+    fn may_reach(&self, target: f64) -> bool {
+        const FURTHER_ROUNDS: f64 = 5.0;
+        let [.., before, last] = self.bounds[..] else { return true };
+        last + FURTHER_ROUNDS * (last - before) >= target
+    }
+
+    /// The share of the gap that was left before the last few rounds which they have closed.
+    fn closing(&self, cutoff: f64) -> f64 {
         let Some(before) =
-            self.bounds.len().checked_sub(window + 1).map(|round| self.bounds[round])
+            self.bounds.len().checked_sub(WINDOW + 1).map(|round| self.bounds[round])
         else {
             return 1.0;
         };
@@ -34,12 +60,8 @@ impl Momentum {
 }
 
 fn view(row: &Row) -> rowcuts::Row<'_> {
-    // A cut on the points means nothing to the separators of columns.
-    if row.point_terms.is_empty() {
-        rowcuts::Row { terms: &row.terms, lower: row.lower, upper: row.upper }
-    } else {
-        rowcuts::Row { terms: &[], lower: 0.0, upper: 0.0 }
-    }
+    debug_assert!(row.point_terms.is_empty(), "rows are cut before points are");
+    rowcuts::Row { terms: &row.terms, lower: row.lower, upper: row.upper }
 }
 
 impl Root<'_> {
@@ -64,7 +86,7 @@ impl Root<'_> {
         ranked.sort_by(|a, b| b.0.total_cmp(&a.0));
         ranked
             .iter()
-            .take(knob!("GOM", 100) as usize)
+            .take(TABLEAU_ROWS)
             .filter_map(|&(_, column)| self.relaxation.lp.tableau_multipliers(column))
             .collect()
     }
@@ -84,9 +106,9 @@ impl Root<'_> {
             &rows.iter().map(view).collect::<Vec<_>>(),
         );
         let mut momentum = Momentum { bounds: vec![self.bound] };
-        let most_rounds = if run.is_nested() { 5 } else { knob!("ROUNDS", 30) as usize };
+        let most_rounds = if run.is_nested() { MOST_NESTED_ROUNDS } else { MOST_ROUNDS };
         while momentum.bounds.len() <= most_rounds
-            && !momentum.has_stalled(3, knob!("STALL", 0.02))
+            && !momentum.has_stalled(STALLED_ROWS)
             && run.limit_reached().is_none()
         {
             let (multipliers, (lower, upper)) = (self.tableau_rows(), self.known_bounds());
@@ -103,11 +125,11 @@ impl Root<'_> {
             let mut cuts: Vec<Row> = found
                 .into_iter()
                 .filter(fits)
-                .take(knob!("PERROUND", 200) as usize)
+                .take(MOST_CUTS)
                 .map(|cut| Row::new(cut.terms, f64::NEG_INFINITY, cut.upper))
                 .collect();
-            cuts.extend(self.pool.wake(&mut self.relaxation, 50));
-            if cuts.is_empty() || !self.exchange_cuts(cuts, 2, run) {
+            cuts.extend(self.pool.wake(&mut self.relaxation, MOST_CUTS / 4));
+            if cuts.is_empty() || !self.exchange_cuts(cuts, SLACK_ROUNDS, run) {
                 break;
             }
             self.fix(run);
@@ -115,16 +137,6 @@ impl Root<'_> {
                 break;
             }
             momentum.bounds.push(self.bound);
-            if knob!("LOG", 0) > 0.0 && !run.is_nested() {
-                eprintln!(
-                    "row round {} bound {} cuts {} work {} t {:.4}",
-                    momentum.bounds.len(),
-                    self.bound,
-                    self.relaxation.cuts(),
-                    run.work,
-                    run.stop.seconds()
-                );
-            }
         }
         self.drop_slack_cuts(run);
     }
@@ -143,69 +155,44 @@ impl Root<'_> {
         let (start, mut heuristic_work) = (run.work, 0);
         while self.is_open() && run.limit_reached().is_none() {
             let round = momentum.bounds.len();
-            let mut found = pointcuts::separate(
-                &mut self.relaxation,
-                step,
-                Depth(knob!("DEPTH", 2) as usize),
-                round,
-            );
-            found.sort_by(|a, b| b.0.total_cmp(&a.0));
-            found.truncate(
-                (knob!("PCUTS", 1.0) * self.relaxation.problem.rows.count() as f64) as usize + 5,
-            );
-            let mut cuts: Vec<Row> = found.into_iter().map(|cut| cut.1).collect();
-            cuts.extend(self.pool.wake(&mut self.relaxation, knob!("PWAKE", 10) as usize));
-            let added = cuts.len();
-            if cuts.is_empty() || !self.exchange_cuts(cuts, knob!("PATIENCE", 0) as u32, run) {
+            if !self.add_point_cuts(step, round, run) {
                 break;
             }
             momentum.bounds.push(self.bound);
-            if self.bound + knob!("COURSE", 5) * (self.bound - momentum.bounds[round - 1]) < rival {
+            if !momentum.may_reach(rival) {
                 return self;
             }
-            let has_stalled = momentum.closing(3, self.incumbent.cutoff) < knob!("CLOSING", 0.2)
-                && momentum.has_stalled(3, knob!("PSTALL", 0.04));
-            let before = run.work;
-            self.try_heuristic(Heuristic::Pieces, (run.work - start) / (4 * round as u64), run);
-            if (heuristic_work as f64) < knob!("PHEUR", 0.15) * (run.work - start) as f64
-                && round >= knob!("PFIRST", 3) as usize
-            {
-                let budget = (knob!("PBUDGET", 0.15) * (run.work - start) as f64) as u64;
+            let (before, spent) = (run.work, run.work - start);
+            self.try_heuristic(Heuristic::Pieces, spent / (4 * round as u64), run);
+            let share = (HEURISTIC_SHARE * spent as f64) as u64;
+            if heuristic_work < share && round >= WINDOW {
+                let is_guided = self.incumbent.best.is_some() && round.is_multiple_of(2);
                 self.try_heuristic(
-                    if knob!("PDIVE", 0) > 0.0 {
-                        Heuristic::Dive
-                    } else if self.incumbent.best.is_some()
-                        && (knob!("PRENS", 1) == 0.0
-                            || (knob!("PRENS", 1) == 1.0 && round % 2 == 0))
-                    {
-                        Heuristic::Rins
-                    } else {
-                        Heuristic::Rens
-                    },
-                    budget,
+                    if is_guided { Heuristic::Rins } else { Heuristic::Rens },
+                    share,
                     run,
                 );
             }
             heuristic_work += run.work - before;
-            self = self.shed_points(knob!("SHED", 0.45), run);
-            if knob!("LOG", 0) > 0.0 && !run.is_nested() {
-                eprintln!(
-                    "round {round} bound {:.2} inc {:.2} added {added} cuts {} points {} pivots {} work {} t {:.4}",
-                    self.bound,
-                    self.incumbent.objective(),
-                    self.relaxation.cuts(),
-                    self.relaxation.problem.graphs.iter().map(|g| g.points.count()).sum::<usize>(),
-                    run.pivots,
-                    run.work,
-                    run.stop.seconds()
-                );
-            }
-            if has_stalled && momentum.closing(3, self.incumbent.cutoff) < knob!("CLOSING", 0.2) {
+            self = self.shed_points(SHED_BETWEEN, run);
+            if momentum.has_stalled(STALLED_POINTS)
+                && momentum.closing(self.incumbent.cutoff) < CLOSING
+            {
                 break;
             }
         }
         self.drop_slack_cuts(run);
-        self.shed_points(0.1, run)
+        self.shed_points(SHED_AFTER, run)
+    }
+
+    /// One round: about a cut per row, the most violated first. Returns whether to go on.
+    fn add_point_cuts(&mut self, step: Option<f64>, round: usize, run: &mut Run<'_>) -> bool {
+        let most = self.relaxation.problem.rows.count() + 5;
+        let mut found = pointcuts::separate(&mut self.relaxation, step, round);
+        found.sort_by(|a, b| b.0.total_cmp(&a.0));
+        let mut cuts: Vec<Row> = found.into_iter().take(most).map(|cut| cut.1).collect();
+        cuts.extend(self.pool.wake(&mut self.relaxation, most / 4));
+        !cuts.is_empty() && self.exchange_cuts(cuts, 0, run)
     }
 
     /// Drops the points that reduced costs rule out, if they are at least this share of all.

@@ -53,7 +53,7 @@ impl Context<'_> {
     /// The effort that strong branching may take before the tree has earned it any.
     fn trial_allowance(&self, relaxation: &Relaxation<'_>) -> u64 {
         let size = (relaxation.problem.rows.nonzeros() + 20 * relaxation.lp.row_count()) as u64;
-        size * if self.nesting == 0 { knob!("SBINIT", 2500) as u64 } else { 200 }
+        size * if self.nesting == 0 { 2500 } else { 200 }
     }
 }
 

@@ -144,19 +144,14 @@ impl Worker<'_> {
             self.heuristics.run(heuristic, &mut scene, budget);
             return None;
         }
-        let fixed = if knob!("RC", 1) > 0.0 {
-            self.relaxation.fix_by_reduced_costs(self.incumbent.cutoff)
-        } else {
-            Ok(false)
-        };
+        let fixed = self.relaxation.fix_by_reduced_costs(self.incumbent.cutoff);
         if fixed != Ok(false) {
             self.incumbent.give_up(self.incumbent.cutoff);
         }
         if fixed.and_then(|_| self.relaxation.domain.propagate()).is_err() {
             return Some(Verdict::Closed(NodeOutcome::Pruned));
         }
-        let trial_limit = self.context.trial_allowance(&self.relaxation)
-            + (knob!("SBSHARE", 0.5) * tree_work as f64) as u64;
+        let trial_limit = self.context.trial_allowance(&self.relaxation) + tree_work / 2;
         match self.selector.choose(
             &self.survey.candidates,
             &mut self.relaxation,
@@ -184,7 +179,6 @@ impl Worker<'_> {
             Subject::Integer(_) if self.incumbent.best.is_none() => {
                 usize::from(candidate.upward > 0.2)
             }
-            Subject::Graph(..) if knob!("DIR", 0) > 0.0 => usize::from(candidate.upward > 0.5),
             _ if gains[0] == gains[1] => usize::from(candidate.upward > 0.5),
             _ => usize::from(gains[1] < gains[0]),
         }

@@ -39,8 +39,7 @@ impl<'a> Root<'a> {
         pool: Pool,
         run: &mut Run<'_>,
     ) -> Root<'a> {
-        let mut relaxation = Relaxation::new(Arc::new(problem), pool.active(), context.stop);
-        relaxation.domain.follows_regions = knob!("FOLLOW", 1) > 0.0;
+        let relaxation = Relaxation::new(Arc::new(problem), pool.active(), context.stop);
         let (selector, heuristics) = (
             Selector::new(&relaxation.problem),
             Heuristics::new(&relaxation, context.settings.seed),

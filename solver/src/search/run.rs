@@ -164,9 +164,6 @@ impl<'a> Run<'a> {
     }
 
     pub fn outcome(self, status: Status) -> Outcome {
-        if knob!("WORK", 0) > 0.0 {
-            eprintln!("WORK {}", self.work);
-        }
         let counts = Outcome {
             nodes: self.nodes,
             iterations: self.pivots,

@@ -1,8 +1,8 @@
 //! The search of one presolved model: the root, the tree, and when to start over.
 //!
-//! Cuts on the points make every node dearer, so the tree first gets about as much effort as they
-//! would take. If it is then far from done, they are tried; and unless they beat the tree's own
-//! bound, the tree goes on where it stood.
+//! Cuts on the points make every node dearer, so the tree goes first. They are tried once the rest
+//! of it looks like more work than they are; and unless they beat the tree's own bound, the tree
+//! goes on where it stood.
 
 use breakline_model::{Model, Row, Var};
 
@@ -10,14 +10,17 @@ use super::root::Root;
 use super::team::{Pause, Team};
 use super::{Context, Run};
 use crate::Status;
+use crate::audit::threshold;
 use crate::heuristics::Heuristic;
 use crate::pointcuts;
 use crate::pool::Pool;
-use crate::problem::Problem;
+use crate::problem::{Graph, Problem};
 
 /// The share of fixed integers that is worth presolving again: at the root, and in a young tree.
 const RESTART_AT_ROOT: f64 = 0.1;
 const RESTART_IN_TREE: f64 = 0.25;
+/// The share of useless points at which a young tree makes way for further cuts on the rest.
+const USELESS_POINTS: f64 = 0.4;
 /// A tree with a greater share closed is finished rather than restarted.
 const YOUNG_TREE: f64 = 0.3;
 
@@ -87,12 +90,8 @@ pub fn search_stage<'a>(
         root = root.shed_points(0.5, run);
     }
     run.root_bound = Some(root.bound);
-    let mut cut_after = context
-        .settings
-        .cuts
-        .then(|| cost_of_point_cuts(&root.relaxation.problem, run.is_nested()))
-        .flatten();
-    cut_after = cut_after.map(crate::audit::threshold);
+    let mut cut_after = cost_of_point_cuts(&root.relaxation.problem)
+        .filter(|_| context.settings.cuts && !run.is_nested());
     let mut team = root.team();
     loop {
         let (mut known, mut should_restart) = (run.incumbent.objective(), false);
@@ -107,7 +106,7 @@ pub fn search_stage<'a>(
                 should_restart = is_ripe(&root, RESTART_IN_TREE)
                     || (root.is_open()
                         && root.pool.has_point_cuts()
-                        && root.useful_points().1 > knob!("RESHED", 0.4));
+                        && root.useful_points().1 > USELESS_POINTS);
             }
             should_restart
                 || cut_after
@@ -142,9 +141,11 @@ pub fn search_stage<'a>(
 /// Whether a tree has had a fair start, and its rest looks like more work than `cost`. Its size is
 /// taken to grow with a power of the share of the gap that it has closed.
 fn is_too_slow(root: &Root<'_>, team: &Team<'_>, cutoff: f64, cost: u64) -> bool {
+    const GROWTH: i32 = 4;
+    const FAIR_START: f64 = 0.1;
     let progress = ((team.bound() - root.bound) / (cutoff - root.bound)).max(team.closed);
-    let rest = team.work as f64 * (progress.powf(-knob!("EARLY", 4)) - 1.0);
-    team.work as f64 >= knob!("FAIR", 0.1) * cost as f64 && rest > cost as f64
+    let rest = team.work as f64 * (progress.powi(-GROWTH) - 1.0);
+    team.work as f64 >= FAIR_START * cost as f64 && rest > cost as f64
 }
 
 /// Cuts and heuristics at the root, until `is_ripe` asks for a restart.
@@ -155,9 +156,7 @@ fn prepare(root: &mut Root<'_>, run: &mut Run<'_>, is_ripe: &dyn Fn(&Root<'_>) -
     if worth_shedding(root) || root.incumbent.best.is_none() {
         root.try_heuristic(Heuristic::Pieces, budget(root, 1.0), run);
     }
-    if root.relaxation.problem.integers.is_empty()
-        && (root.relaxation.problem.axes.is_empty() || knob!("ZCUT", 0) == 0.0)
-    {
+    if root.relaxation.problem.integers.is_empty() {
         return root.fix(run);
     }
     root.try_heuristic(Heuristic::Dive, budget(root, 2.0), run);
@@ -176,7 +175,7 @@ fn prepare(root: &mut Root<'_>, run: &mut Run<'_>, is_ripe: &dyn Fn(&Root<'_>) -
         if is_ripe(root) {
             return;
         }
-        root.try_heuristic(heuristic, budget(root, share * knob!("ROOTH", 1)), run);
+        root.try_heuristic(heuristic, budget(root, share), run);
     }
     root.fix(run);
 }
@@ -190,15 +189,22 @@ fn worth_shedding(root: &Root<'_>) -> bool {
 }
 
 /// About the work that rounds of cuts on the points take, if the problem has any use for them.
-fn cost_of_point_cuts(problem: &Problem, is_nested: bool) -> Option<u64> {
-    let entries = |graph: &crate::problem::Graph| {
-        graph.points.columns().iter().map(|&column| problem.columns.length(column)).sum::<usize>()
+/// Graphs of few pieces weigh more, since branching settles them sooner than its progress shows.
+fn cost_of_point_cuts(problem: &Problem) -> Option<u64> {
+    const ROUNDS: f64 = 25.0;
+    /// What a graph's place in a row costs besides its points, in points.
+    const OVERHEAD: f64 = 90.0;
+    /// The branches that it takes to settle a graph which is not one of few pieces.
+    const DEEP: f64 = 3.0;
+    let pricing = |graph: &Graph| {
+        let rows = graph.points.columns().iter().map(|&column| problem.columns.length(column));
+        let points = graph.points.count() as f64;
+        let shallowness = (DEEP / (points - 1.0).max(4.0).log2()).max(1.0);
+        rows.sum::<usize>() as f64 * (points + OVERHEAD) / 3.0 * shallowness.powi(4)
     };
-    let per_round: usize =
-        problem.graphs.iter().map(|graph| entries(graph) * (graph.points.count() / 3 + 30)).sum();
-    (per_round > 0 && (!is_nested || knob!("NESTCUT", 0) > 0.0)).then(|| {
-        (knob!("CUTAFTER", 30) * per_round as f64 * (problem.rows.count() + 10) as f64) as u64
-    })
+    let per_pivot: f64 = problem.graphs.iter().map(pricing).sum();
+    (per_pivot > 0.0)
+        .then(|| threshold((ROUNDS * per_pivot) as u64 * (problem.rows.count() as u64 + 10)))
 }
 
 /// A root with cuts on the points, if its bound is better than the one the tree has reached.
@@ -206,23 +212,13 @@ fn with_point_cuts<'a>(root: &Root<'a>, team: &Team<'a>, run: &mut Run<'_>) -> O
     let step = pointcuts::lattice_step(&root.relaxation.problem);
     let mut pool = Pool::default();
     pool.extend(root.pool.active().cloned());
-    if knob!("LOG", 0) > 0.0 && !run.is_nested() {
-        eprintln!(
-            "cutting after {} nodes, work {}, closed {}, bound {} t {}",
-            team.nodes,
-            team.work,
-            team.closed,
-            team.bound(),
-            run.stop.seconds()
-        );
-    }
     let mut stronger =
         Root::new(root.context, pointcuts::refined(&root.relaxation.problem, step), pool, run)
             .cut_points(team.bound(), run);
-    let is_better = stronger.bound > team.bound();
-    if is_better {
-        run.note(format_args!("restarting with {} cuts on the points", stronger.relaxation.cuts()));
+    if stronger.bound <= team.bound() {
+        return None;
     }
+    run.note(format_args!("restarting with {} cuts on the points", stronger.relaxation.cuts()));
     stronger.fix(run);
-    is_better.then_some(stronger)
+    Some(stronger)
 }

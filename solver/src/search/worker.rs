@@ -12,6 +12,11 @@ use crate::heuristics::Heuristics;
 use crate::incumbent::Incumbent;
 use crate::relaxation::Relaxation;
 
+/// The share of the gap by which a plunge may fall behind the best bound. With cuts on the points
+/// a node costs far more than a jump, and solutions come from the local search.
+const PLUNGE: f64 = 0.25;
+const SHORT_PLUNGE: f64 = 0.02;
+
 /// What a worker is told at the start of an epoch.
 #[derive(Clone, Copy, Debug)]
 pub struct Orders {
@@ -146,13 +151,10 @@ impl<'a> Worker<'a> {
         if orders.is_depth_first || bound <= best {
             true
         } else if self.incumbent.cutoff.is_finite() {
+            let is_dear =
+                self.relaxation.cuts() > 0 && !self.relaxation.problem.has_discrete_columns();
             bound - best
-                <= (if self.relaxation.cuts() > 0 && !self.relaxation.problem.has_discrete_columns()
-                {
-                    knob!("PLUNGEC", 0.02)
-                } else {
-                    knob!("PLUNGE", 0.25)
-                }) * (self.incumbent.cutoff - best)
+                <= if is_dear { SHORT_PLUNGE } else { PLUNGE } * (self.incumbent.cutoff - best)
         } else {
             self.plunged <= 50 + 2 * u64::from(depth)
         }
@@ -199,9 +201,7 @@ impl<'a> Worker<'a> {
             &mut self.relaxation.domain,
             self.base,
         );
-        if let Some(basis) =
-            node.basis.as_ref().filter(|_| self.plunged == 0 || knob!("RESTORE", 1) > 0.0)
-        {
+        if let Some(basis) = &node.basis {
             self.relaxation.lp.restore(basis);
         }
         self.relaxation.other_work += 400;

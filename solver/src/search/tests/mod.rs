@@ -1,5 +1,6 @@
 //! The search against exact enumeration, with an optimal solution followed through every step.
 
+mod cases;
 mod logic;
 mod models;
 pub mod witness;

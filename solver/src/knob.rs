@@ -1,9 +1,0 @@
-// KNOB
-macro_rules! knob {
-    ($name:literal, $default:expr) => {{
-        static V: std::sync::LazyLock<f64> = std::sync::LazyLock::new(|| {
-            std::env::var($name).map_or($default as f64, |s| s.parse().unwrap())
-        });
-        *V
-    }};
-}

@@ -1,0 +1,146 @@
+//! Single cases, each of which once went wrong or guards a limit.
+
+use std::ops::ControlFlow;
+use std::time::Instant;
+
+use breakline_model::{Curve, Function, Model, Row, Surface, Triangulation, Variable};
+use rand::{Rng, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+
+use super::search;
+use super::witness::{STATE, State};
+use crate::problem::{Graphs, Problem, Spot};
+use crate::search::solve_model;
+use crate::{Event, Settings, Status};
+
+fn unaided() -> Settings {
+    STATE.set(State::default());
+    Settings { presolve: false, cuts: false, threads: Some(1), ..Settings::default() }
+}
+
+/// A square network with a square-root cost on each arc.
+fn network(size: usize) -> Model {
+    let (mut random, mut model) = (ChaCha8Rng::seed_from_u64(1), Model::default());
+    let amounts: Vec<f64> = (0..size).map(|_| f64::from(random.random_range(6..27))).collect();
+    model.rows.extend(
+        (0..2 * size)
+            .map(|node| Row::new("", Vec::new(), amounts[node % size], amounts[node % size])),
+    );
+    for (from, to) in
+        (0..size * size).map(|arc| (arc / size, arc % size)).filter(|arc| arc.0 != arc.1)
+    {
+        let (flow, cost) =
+            (model.add_variable(Variable::free("")), model.add_variable(Variable::free("")));
+        let xs: Vec<f64> =
+            (0..=16).map(|k| amounts[from].min(amounts[to]) * f64::from(k) / 16.0).collect();
+        let curve = Curve::new(xs.clone(), xs.iter().map(|x| x.sqrt()).collect()).unwrap();
+        model.functions.push(Function::curve("", flow, cost, curve));
+        model.objective.terms.push((cost, random.random_range(1.0..2.0)));
+        [from, size + to].into_iter().for_each(|node| model.rows[node].terms.push((flow, 1.0)));
+    }
+    model
+}
+
+#[test]
+fn an_infeasible_root_ends_the_search() {
+    let mut model = Model::default();
+    let n = model.add_variable(Variable::integer("n", 0.0, 3.0));
+    model.rows.push(Row::new("r", vec![(n, 1.0)], 4.0, 5.0));
+    let outcome = search(&model, &unaided());
+    assert_eq!((outcome.status, outcome.nodes), (Status::Infeasible, 1));
+}
+
+#[test]
+fn a_move_along_the_far_edge_of_a_grid_stays_in_it() {
+    let mut model = Model::default();
+    let [x, y, z] = [(); 3].map(|()| model.add_variable(Variable::free("")));
+    let surface =
+        Surface::new([vec![0.0, 1.0], vec![0.0, 1.0]], vec![0.0; 4], Triangulation::K1).unwrap();
+    model.functions.push(Function::surface("", [x, y], z, surface));
+    let problem = Problem::new(&model, Graphs::Tightened, true).unwrap();
+    let piece = problem.graphs[0].piece(Spot([(2, 0.5), (3, 0.5), (2, 0.0)]));
+    assert_eq!((piece.first, piece.last), ([1, 0], [1, 1]));
+}
+
+#[test]
+fn a_huge_bound_leaves_no_rounding_error_in_the_solution() {
+    let mut model = Model::default();
+    let [x, z] = [(); 2].map(|()| model.add_variable(Variable::free("")));
+    let far = model.add_variable(Variable::continuous("", -1e10, 1e10));
+    model.functions.push(Function::curve(
+        "",
+        x,
+        z,
+        Curve::new(vec![-7.56, -0.45, 1.94], vec![-0.778, -0.327, -0.62]).unwrap(),
+    ));
+    model.rows.push(Row::new("", vec![(far, 250.3), (z, 2610.7), (x, 136.1)], 663.47, 663.47));
+    model.objective.terms = vec![(far, 2.61), (z, -11.1)];
+    let outcome = search(&model, &unaided());
+    assert_eq!(outcome.status, Status::Optimal);
+    assert!(
+        (outcome.values.unwrap()[far.index()] - (663.47 + 2610.7 * 0.327 + 136.1 * 0.45) / 250.3)
+            .abs()
+            < 1e-9
+    );
+}
+
+#[test]
+fn the_first_plunge_does_not_starve_the_best_bound() {
+    let outcome = search(&network(14), &Settings { node_limit: Some(1500), ..unaided() });
+    let (root, bound) = (outcome.root_bound.unwrap(), outcome.bound.unwrap());
+    assert!(bound - root > 0.1 * (outcome.objective.unwrap() - root), "{root} has become {bound}");
+}
+
+#[test]
+fn a_stop_between_threads_and_heuristics_ends_the_search() {
+    let model = network(14);
+    for last_node in [3, 40, 150, 400] {
+        let settings = Settings { record_nodes: true, threads: Some(2), ..unaided() };
+        STATE.with_borrow_mut(|state| state.haste = 4);
+        let mut nodes = 0;
+        let mut observer = |event: &Event<'_>| {
+            nodes += usize::from(matches!(event, Event::Node(_)));
+            if nodes >= last_node { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+        };
+        assert_eq!(
+            solve_model(&model, &settings, Instant::now(), &mut observer).status,
+            Status::Interrupted
+        );
+    }
+}
+
+#[test]
+fn cuts_on_the_points_shrink_the_tree_and_restart_it() {
+    let model = network(9);
+    let plain = search(&model, &unaided());
+    let (mut roots, mut nodes) = (0, 0);
+    let mut observer = |event: &Event<'_>| {
+        if let Event::Node(node) = event {
+            (roots, nodes) = (roots + u64::from(node.parent.is_none()), nodes + 1);
+        }
+        ControlFlow::Continue(())
+    };
+    let cut = solve_model(
+        &model,
+        &Settings { cuts: true, record_nodes: true, ..unaided() },
+        Instant::now(),
+        &mut observer,
+    );
+    assert!(
+        (cut.objective.unwrap() - plain.objective.unwrap()).abs()
+            <= 1e-4 * plain.objective.unwrap()
+    );
+    assert!(
+        roots > 1 && nodes == cut.nodes && 2 * cut.nodes < plain.nodes,
+        "{roots} roots, {} and {} nodes",
+        cut.nodes,
+        plain.nodes
+    );
+}
+
+#[test]
+fn a_full_memory_stops_the_search_with_what_it_has() {
+    let outcome = search(&network(14), &Settings { memory_limit: Some(100_000), ..unaided() });
+    assert_eq!(outcome.status, Status::MemoryLimit);
+    assert!(outcome.bound.unwrap() < outcome.objective.unwrap());
+}
