@@ -16,6 +16,8 @@ use crate::relaxation::Relaxation;
 /// a node costs far more than a jump, and solutions come from the local search.
 const PLUNGE: f64 = 0.25;
 const SHORT_PLUNGE: f64 = 0.02;
+/// The nodes that a plunge may spend beyond those of a straight descent.
+const PLUNGE_NODES: u64 = 50;
 
 /// What a worker is told at the start of an epoch.
 #[derive(Clone, Copy, Debug)]
@@ -149,15 +151,12 @@ impl<'a> Worker<'a> {
     fn continues(&self, bound: f64, depth: u32, orders: Orders) -> bool {
         let best = self.tree.rough_bound().min(orders.others_bound);
         if orders.is_depth_first || bound <= best {
-            true
-        } else if self.incumbent.cutoff.is_finite() {
-            let is_dear =
-                self.relaxation.cuts() > 0 && !self.relaxation.problem.has_discrete_columns();
-            bound - best
-                <= if is_dear { SHORT_PLUNGE } else { PLUNGE } * (self.incumbent.cutoff - best)
-        } else {
-            self.plunged <= 50 + 2 * u64::from(depth)
+            return true;
         }
+        let is_dear = self.relaxation.cuts() > 0 && !self.relaxation.problem.has_discrete_columns();
+        let share = if is_dear { SHORT_PLUNGE } else { PLUNGE };
+        self.plunged <= PLUNGE_NODES + 2 * u64::from(depth)
+            && bound - best <= share * (self.incumbent.cutoff - best)
     }
 
     #[inline]

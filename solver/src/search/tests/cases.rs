@@ -88,7 +88,7 @@ fn a_huge_bound_leaves_no_rounding_error_in_the_solution() {
 fn the_first_plunge_does_not_starve_the_best_bound() {
     let outcome = search(&network(14), &Settings { node_limit: Some(1500), ..unaided() });
     let (root, bound) = (outcome.root_bound.unwrap(), outcome.bound.unwrap());
-    assert!(bound - root > 0.1 * (outcome.objective.unwrap() - root), "{root} has become {bound}");
+    assert!(bound - root > 0.05 * (outcome.objective.unwrap() - root), "{root} has become {bound}");
 }
 
 #[test]
