@@ -135,7 +135,7 @@ impl Incumbent {
 }
 
 /// A quick look before the checker's, which has to postsolve first.
-fn satisfies_rows(columns: &[f64], problem: &Problem) -> bool {
+pub fn satisfies_rows(columns: &[f64], problem: &Problem) -> bool {
     problem.sides.iter().enumerate().all(|(row, &[lower, upper])| {
         let terms = problem.rows.line(row).map(|(column, entry)| entry * columns[column]);
         let (activity, magnitude) =

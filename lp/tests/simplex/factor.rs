@@ -27,7 +27,14 @@ fn dense(vector: &SparseVector, size: usize) -> Vec<f64> {
     values
 }
 
-fn assert_solves(factor: &mut Factor, columns: &[Column], side: &Column, seed: u64) {
+/// `largest` is the largest solution so far: updates inherit the errors of a worse basis before them.
+fn assert_solves(
+    factor: &mut Factor,
+    columns: &[Column],
+    side: &Column,
+    largest: &mut f64,
+    seed: u64,
+) {
     let size = columns.len();
     let (mut x, mut y) = (vector(side, size), vector(side, size));
     factor.solve(&mut x, Purpose::Other);
@@ -41,10 +48,10 @@ fn assert_solves(factor: &mut Factor, columns: &[Column], side: &Column, seed: u
             by_column[position] -= entry * y[row];
         }
     }
-    let largest = x.iter().chain(&y).fold(1.0, |most, value| value.abs().max(most));
+    *largest = x.iter().chain(&y).fold(*largest, |most, value| value.abs().max(most));
     let worst =
         by_row.iter().chain(&by_column).fold(0.0, |most, residual| residual.abs().max(most));
-    assert!(worst < 1e-7 * largest, "seed {seed}: residual {worst} beside {largest}");
+    assert!(worst < 1e-7 * *largest, "seed {seed}: residual {worst} beside {largest}");
 }
 
 #[test]
@@ -66,9 +73,10 @@ fn solves_stay_accurate_through_repairs_and_updates() {
             repairs.into_iter().for_each(|(position, row)| columns[position] = vec![(row, 1.0)]);
             assert_eq!(factor.factorize(&lines(&columns), method), Ok(()), "seed {seed}");
         }
+        let mut largest = 1.0;
         for _ in 0..30 {
             let entering = random_column(&mut dice, size, density);
-            assert_solves(&mut factor, &columns, &entering, seed);
+            assert_solves(&mut factor, &columns, &entering, &mut largest, seed);
             let (mut column, mut row) = (vector(&entering, size), SparseVector::new(size));
             factor.solve(&mut column, Purpose::Pivot);
             if let Some((position, _)) =

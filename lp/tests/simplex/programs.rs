@@ -40,14 +40,11 @@ fn dual_bound(program: &Program, mut reduced: Vec<f64>, multipliers: &[(usize, f
 
 fn assert_certificate(program: &Program, simplex: &Simplex, status: Status, seed: u64) {
     if status == Status::Infeasible {
-        assert!(
-            dual_bound(
-                program,
-                vec![0.0; program.cost.len()],
-                &simplex.multipliers_of_infeasibility()
-            ) > 0.0,
-            "seed {seed}"
-        );
+        let mut multipliers = simplex.multipliers_of_infeasibility();
+        let largest = multipliers.iter().fold(0.0, |most, entry| entry.1.abs().max(most));
+        multipliers.iter_mut().for_each(|entry| entry.1 /= largest.max(1e2) / 1e2);
+        let proof = dual_bound(program, vec![0.0; program.cost.len()], &multipliers);
+        assert!(proof > 0.0, "seed {seed}: {proof} from {multipliers:?}");
         return;
     }
     let mut values = Vec::new();

@@ -32,6 +32,16 @@ pub struct Set {
     pub members: Vec<usize>,
 }
 
+impl Set {
+    /// Whether the members for which `is_nonzero` holds may all be nonzero together.
+    pub fn allows(&self, is_nonzero: impl Fn(usize) -> bool) -> bool {
+        let is_used = |&member: &usize| is_nonzero(member);
+        let ends =
+            self.members.iter().position(is_used).zip(self.members.iter().rposition(is_used));
+        ends.is_none_or(|(first, last)| last - first <= self.reach)
+    }
+}
+
 /// What the graphs are made of.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Graphs {

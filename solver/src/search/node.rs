@@ -8,6 +8,8 @@ use crate::NodeOutcome;
 use crate::audit;
 use crate::branching::{Candidate, Choice, Observation, Subject, last_resort};
 use crate::heuristics::{Scene, polish};
+use crate::incumbent::satisfies_rows;
+use crate::tolerance::ZERO;
 
 /// The work from one look at the heuristics' schedule to the next.
 const HEURISTIC_INTERVAL: u64 = 100_000;
@@ -115,7 +117,7 @@ impl Worker<'_> {
 
     /// Decides on a node whose LP is solved, or narrows it and asks for another solve.
     fn examine(&mut self, bound: f64, is_heuristic_turn: bool) -> Option<Verdict> {
-        let tree_work = self.tree_work();
+        let (tree_work, room) = (self.tree_work(), self.heuristic_room());
         if is_heuristic_turn {
             self.next_heuristic = self.relaxation.work() + HEURISTIC_INTERVAL;
         }
@@ -126,7 +128,9 @@ impl Worker<'_> {
             pseudocosts: &self.selector.pseudocosts,
         };
         let is_found_here = scene.survey(&mut self.survey, &self.heuristics.locks);
-        let heuristic = is_heuristic_turn.then(|| self.heuristics.due(&scene, tree_work)).flatten();
+        let heuristic = (is_heuristic_turn && room > 0)
+            .then(|| self.heuristics.due(&scene, tree_work))
+            .flatten();
         self.survey.complete(&mut self.relaxation, self.incumbent.cutoff - bound);
         if let Some(verdict) = self.close_if_settled(bound, is_found_here) {
             return Some(verdict);
@@ -141,7 +145,7 @@ impl Worker<'_> {
                 incumbent: &mut self.incumbent,
                 pseudocosts: &self.selector.pseudocosts,
             };
-            self.heuristics.run(heuristic, &mut scene, budget);
+            self.heuristics.run(heuristic, &mut scene, budget.min(room));
             return None;
         }
         let fixed = self.relaxation.fix_by_reduced_costs(self.incumbent.cutoff);
@@ -239,15 +243,22 @@ impl Worker<'_> {
         }
     }
 
-    /// A ray proves the model unbounded once it starts at a solution and keeps to the sets.
+    /// A ray proves the model unbounded once it starts at a solution, this node's or the incumbent,
+    /// and keeps to the sets.
     fn follow_ray(&mut self) -> Verdict {
         self.survey.take(&mut self.relaxation, true);
-        if self.survey.is_mendable()
-            && self
-                .context
-                .stages
-                .checked(self.survey.finish_projection(&mut self.relaxation))
-                .is_some()
+        self.survey.finish_projection(&mut self.relaxation);
+        let (problem, ray) = (&self.relaxation.problem, self.relaxation.lp.ray());
+        let is_start = |columns: &[f64]| {
+            problem.sets.iter().all(|set| {
+                set.allows(|member| {
+                    ray[member] != 0.0 || columns[member].abs() > ZERO || columns[member].is_nan()
+                })
+            }) && satisfies_rows(columns, problem)
+                && self.context.stages.checked(columns).is_some()
+        };
+        if (self.survey.is_mendable() && is_start(&self.survey.projection))
+            || self.incumbent.best.as_ref().is_some_and(|best| is_start(&best.columns))
         {
             self.tally.is_unbounded = true;
             return Verdict::Closed(NodeOutcome::Unfinished);

@@ -18,6 +18,7 @@ use crate::audit::threshold;
 /// The effort of an epoch: short for one worker, and long enough to dwarf a hand-over for several.
 const SOLO_EPOCH: u64 = 300_000;
 const SHARED_EPOCH: u64 = 4_000_000;
+const LONGEST_EPOCH: u64 = 150_000_000;
 /// The effort after which further threads join.
 const SOLO_START: u64 = 30_000_000;
 /// The nodes that each worker puts up for dealing after an epoch.
@@ -161,12 +162,7 @@ impl<'a> Team<'a> {
         }
         let (count, nodes_left) = (self.workers.len() as u64, run.nodes_left());
         let bounds: Vec<f64> = self.workers.iter().map(|worker| worker.tree.bound()).collect();
-        // An epoch holds some dozens of nodes, so that the last one is a small part of it.
-        let work = if count == 1 {
-            SOLO_EPOCH
-        } else {
-            (40 * self.work / self.nodes.max(1)).clamp(SHARED_EPOCH, 25 * SHARED_EPOCH)
-        };
+        let work = if count == 1 { SOLO_EPOCH } else { self.shared_epoch() };
         let (work, mut turn) = (threshold(work), 0);
         let orders: Vec<Orders> = (self.workers.iter_mut().enumerate())
             .map(|(index, worker)| {
@@ -182,6 +178,7 @@ impl<'a> Team<'a> {
                     work,
                     nodes,
                     others_bound: others.fold(f64::INFINITY, |least, other| other.1.min(least)),
+                    has_others: count > 1,
                     is_depth_first: memory_used >= SHORT_OF_MEMORY,
                 }
             })
@@ -198,6 +195,15 @@ impl<'a> Team<'a> {
         }
         self.deal();
         is_enough(self, run).then_some(Pause::Asked)
+    }
+
+    /// An epoch holds some dozens of nodes, so that waiting for the last is a small part of it, and
+    /// it grows with the search, so that heuristics fit in.
+    fn shared_epoch(&self) -> u64 {
+        let by_nodes = 30 * self.work / self.nodes.max(1);
+        by_nodes
+            .max(self.work / (40 * self.workers.len() as u64))
+            .clamp(SHARED_EPOCH, LONGEST_EPOCH)
     }
 
     fn run_workers(&mut self, lines: &[Line<'a>], orders: &[Orders]) {

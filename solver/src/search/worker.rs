@@ -26,6 +26,7 @@ pub struct Orders {
     pub nodes: u64,
     /// The least bound of the other workers' nodes.
     pub others_bound: f64,
+    pub has_others: bool,
     /// Whether memory is short, so that a plunge never ends before its subtree does.
     pub is_depth_first: bool,
 }
@@ -74,6 +75,8 @@ pub struct Worker<'a> {
     nodes: u64,
     /// The work at which the heuristics' schedule is next looked at.
     pub(super) next_heuristic: u64,
+    /// The work from the start of the epoch to its end, if other threads will be waiting for this one.
+    shared_epoch: Option<std::ops::Range<u64>>,
 }
 
 impl<'a> Worker<'a> {
@@ -104,6 +107,7 @@ impl<'a> Worker<'a> {
             plunged: 0,
             nodes: 0,
             next_heuristic: 0,
+            shared_epoch: None,
         }
     }
 
@@ -128,10 +132,19 @@ impl<'a> Worker<'a> {
             .saturating_sub(self.base_work + self.heuristics.work() + self.selector.trial_work)
     }
 
+    /// The most that a heuristic may take now, so that it does not keep other threads waiting.
+    /// Late in an epoch that is nothing, and the heuristic has its turn in the next one.
+    pub(super) fn heuristic_room(&self) -> u64 {
+        let Some(epoch) = &self.shared_epoch else { return u64::MAX };
+        let left = epoch.end.saturating_sub(self.relaxation.work());
+        if 2 * left >= epoch.end - epoch.start { left } else { 0 }
+    }
+
     /// Solves nodes until the orders are carried out, none is left, or the search is stopped.
     pub fn run(&mut self, orders: Orders) {
         let (work, pivots, nodes) =
             (self.relaxation.work(), self.relaxation.lp.pivots(), self.nodes);
+        self.shared_epoch = orders.has_others.then_some(work..work + orders.work);
         while self.nodes - nodes < orders.nodes
             && self.relaxation.work() - work < orders.work
             && !self.tally.is_unbounded

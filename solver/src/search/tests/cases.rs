@@ -144,3 +144,18 @@ fn a_full_memory_stops_the_search_with_what_it_has() {
     assert_eq!(outcome.status, Status::MemoryLimit);
     assert!(outcome.bound.unwrap() < outcome.objective.unwrap());
 }
+
+#[test]
+fn a_ray_that_never_starts_at_whole_numbers_is_followed_from_the_incumbent() {
+    let mut model = Model::default();
+    let free = |_| model.add_variable(Variable::integer("", f64::NEG_INFINITY, f64::INFINITY));
+    let [a, b] = [(); 2].map(free);
+    let c = model.add_variable(Variable::integer("", -1.0, f64::INFINITY));
+    model.rows.push(Row::new("", vec![(a, 0.95), (b, -0.4568), (c, -1.19)], -21.3514, -20.9614));
+    model.rows.push(Row::new("", vec![(b, 1.0)], f64::NEG_INFINITY, 0.0));
+    model.objective.terms = vec![(a, 0.88), (b, 1.16), (c, -1.04)];
+    assert_eq!(
+        search(&model, &Settings { node_limit: Some(5000), ..unaided() }).status,
+        Status::Unbounded
+    );
+}
