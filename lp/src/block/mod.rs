@@ -316,6 +316,26 @@ impl Block {
         }
     }
 
+    /// Writes, for each point of a chain's region, whether it costs at most `allowance` more than the key.
+    pub fn write_affordable(&self, reduced: &[f64], allowance: f64, flags: &mut Vec<bool>) {
+        let limit = self.cost_in(self.slot, reduced) + allowance;
+        let (first, last) = (self.region.first[0] as usize, self.region.last[0] as usize);
+        flags.clear();
+        if self.mode == Mode::Walk {
+            let ([along, up], [xs, zs]) = (
+                self.in_plane(reduced),
+                [0, 1].map(|which| &self.points.coordinate(which)[first..=last]),
+            );
+            flags.extend(xs.iter().zip(zs).map(|(x, z)| along * x + up * z <= limit));
+        } else {
+            flags.extend(
+                self.scan.costs[first - self.scan.offset..=last - self.scan.offset]
+                    .iter()
+                    .map(|&cost| cost <= limit),
+            );
+        }
+    }
+
     #[inline(always)]
     fn shrink(&self, is_cheap: impl Fn(usize) -> bool) -> Region {
         let (mut region, key, width) =

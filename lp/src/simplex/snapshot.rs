@@ -21,6 +21,25 @@ impl Snapshot {
     pub fn bytes(&self) -> usize {
         4 * self.words.capacity()
     }
+
+    /// The same basis for a program with these many rows whose points are numbered differently, if
+    /// `renumbered` (of a block and a point) has a number for each point in it.
+    pub fn with_points(
+        mut self,
+        rows: usize,
+        renumbered: impl Fn(usize, usize) -> Option<usize>,
+    ) -> Option<Snapshot> {
+        let mut at = 0;
+        for _ in 0..rows {
+            let head = self.words[at + 1];
+            let points = if head & EDGE == 0 { 0 } else { 2 };
+            for point in &mut self.words[at + 2..at + 2 + points] {
+                *point = renumbered((head & !(EDGE | GHOST)) as usize, *point as usize)? as u32;
+            }
+            at += 2 + points;
+        }
+        Some(self)
+    }
 }
 
 #[derive(Clone, Debug, Default)]

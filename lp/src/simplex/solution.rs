@@ -124,11 +124,11 @@ impl Simplex {
             / self.cost_scale
     }
 
-    /// Whether a point's reduced cost is at most `allowance`.
-    #[inline]
-    pub fn is_affordable(&self, index: usize, point: usize, allowance: f64) -> bool {
-        self.reduced_point_cost(index, point)
-            <= allowance + self.block_tolerance(index, 0.0) / self.cost_scale
+    /// Writes, for each point of a chain's region, whether its reduced cost is at most `allowance`.
+    /// The region must be that of the last solve.
+    pub fn write_affordable(&self, index: usize, allowance: f64, flags: &mut Vec<bool>) {
+        let allowance = allowance * self.cost_scale + self.block_tolerance(index, 0.0);
+        self.blocks[index].write_affordable(&self.variables.reduced, allowance, flags);
     }
 
     /// Visits the blocks that may have whole pieces, at an end of their region, with reduced costs

@@ -171,6 +171,18 @@ impl Graph {
         around
     }
 
+    /// The corners of a chain's pieces that have a marked corner, for marks from `first` on.
+    pub fn corners_around(&self, first: usize, is_marked: &[bool]) -> Vec<usize> {
+        let mut corners = Vec::new();
+        for point in (first..).zip(is_marked).filter(|marked| *marked.1).map(|marked| marked.0) {
+            let from = point - usize::from(point > first && !self.has_gap_after(point - 1));
+            let to = point
+                + usize::from(point + 1 < first + is_marked.len() && !self.has_gap_after(point));
+            corners.extend(corners.last().map_or(from, |&last: &usize| from.max(last + 1))..to + 1);
+        }
+        corners
+    }
+
     /// The smallest box around some points.
     #[inline]
     pub fn enclosing(&self, points: impl Iterator<Item = usize>) -> Option<Region> {

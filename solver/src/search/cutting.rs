@@ -21,10 +21,10 @@ const STALLED_ROWS: f64 = 0.02;
 const STALLED_POINTS: f64 = 0.04;
 /// Rounds on the points still go on while the last few have closed this share of the gap.
 const CLOSING: f64 = 0.2;
-/// The share of their work that goes to searching neighbourhoods.
-const HEURISTIC_SHARE: f64 = 0.15;
+/// The share of their work that goes to heuristics.
+const HEURISTIC_SHARE: f64 = 0.2;
 /// The share of useless points that is worth a new LP: between rounds, and after the last.
-const SHED_BETWEEN: f64 = 0.45;
+const SHED_BETWEEN: f64 = 0.3;
 const SHED_AFTER: f64 = 0.1;
 
 /// Tells when the bound has stopped moving.
@@ -162,16 +162,17 @@ impl Root<'_> {
             if !momentum.may_reach(rival) {
                 return self;
             }
-            let (before, spent) = (run.work, run.work - start);
-            self.try_heuristic(Heuristic::Pieces, spent / (4 * round as u64), run);
-            let share = (HEURISTIC_SHARE * spent as f64) as u64;
-            if heuristic_work < share && round >= WINDOW {
-                let is_guided = self.incumbent.best.is_some() && round.is_multiple_of(2);
-                self.try_heuristic(
-                    if is_guided { Heuristic::Rins } else { Heuristic::Rens },
-                    share,
-                    run,
-                );
+            let (before, share) = (run.work, (HEURISTIC_SHARE * (run.work - start) as f64) as u64);
+            if heuristic_work < share {
+                self.try_heuristic(Heuristic::Pieces, share / round as u64, run);
+                if round >= WINDOW {
+                    let is_guided = self.incumbent.best.is_some() && round.is_multiple_of(2);
+                    self.try_heuristic(
+                        if is_guided { Heuristic::Rins } else { Heuristic::Rens },
+                        share,
+                        run,
+                    );
+                }
             }
             heuristic_work += run.work - before;
             self = self.shed_points(SHED_BETWEEN, run);

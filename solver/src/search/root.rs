@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use breakline_lp::{Row, Status};
+use breakline_lp::{Row, Snapshot, Status};
 
 use super::team::Team;
 use super::worker::Worker;
@@ -37,9 +37,11 @@ impl<'a> Root<'a> {
         context: &'a Context<'a>,
         problem: Problem,
         pool: Pool,
+        basis: Option<Snapshot>,
         run: &mut Run<'_>,
     ) -> Root<'a> {
-        let relaxation = Relaxation::new(Arc::new(problem), pool.active(), context.stop);
+        let mut relaxation = Relaxation::new(Arc::new(problem), pool.active(), context.stop);
+        basis.inspect(|basis| relaxation.lp.restore(basis));
         let (selector, heuristics) = (
             Selector::new(&relaxation.problem),
             Heuristics::new(&relaxation, context.settings.seed),
@@ -194,22 +196,12 @@ impl<'a> Root<'a> {
     pub fn useful_points(&self) -> (Vec<Option<Vec<usize>>>, f64) {
         let (relaxation, allowance) =
             (&self.relaxation, self.incumbent.cutoff - self.relaxation.bound());
+        let mut is_cheap = Vec::new();
         let useful = |(index, graph): (usize, &Graph)| {
-            let region = relaxation.domain.region(index);
-            let (first, last) = (region.first[0] as usize, region.last[0] as usize);
-            let is_cheap: Vec<bool> = graph.is_chain().then(|| {
-                (first..=last)
-                    .map(|point| relaxation.lp.is_affordable(index, point, allowance))
-                    .collect()
-            })?;
-            let is_corner = |&point: &usize| {
-                is_cheap[point - first]
-                    || (point > first
-                        && is_cheap[point - first - 1]
-                        && !graph.has_gap_after(point - 1))
-                    || (point < last && is_cheap[point - first + 1] && !graph.has_gap_after(point))
-            };
-            Some((first..=last).filter(is_corner).collect::<Vec<usize>>())
+            graph.is_chain().then(|| {
+                relaxation.lp.write_affordable(index, allowance, &mut is_cheap);
+                graph.corners_around(relaxation.domain.region(index).first[0] as usize, &is_cheap)
+            })
         };
         let graphs = &relaxation.problem.graphs;
         let kept: Vec<_> = graphs.iter().enumerate().map(useful).collect();
@@ -243,7 +235,13 @@ impl<'a> Root<'a> {
         }
         self.pool.select_points(kept);
         run.incumbent.give_up(self.incumbent.cutoff);
-        let mut root = Root::new(self.context, problem, self.pool, run);
+        let mut basis = Snapshot::default();
+        self.relaxation.lp.save(&mut basis);
+        let renumbered = |graph: usize, point: usize| {
+            kept[graph].as_ref().map_or(Some(point), |points| points.binary_search(&point).ok())
+        };
+        let basis = basis.with_points(self.relaxation.lp.row_count(), renumbered);
+        let mut root = Root::new(self.context, problem, self.pool, basis, run);
         (root.selector, root.bound) = (self.selector, root.bound.max(self.bound));
         root
     }

@@ -78,7 +78,7 @@ pub fn search_stage<'a>(
     may_restart: bool,
     run: &mut Run<'_>,
 ) -> End {
-    let mut root = Root::new(context, problem, Pool::default(), run);
+    let mut root = Root::new(context, problem, Pool::default(), None, run);
     let is_ripe = |root: &Root<'_>, share: f64| {
         may_restart && !root.pool.has_point_cuts() && root.is_open() && root.fixed_share() >= share
     };
@@ -157,7 +157,11 @@ fn prepare(root: &mut Root<'_>, run: &mut Run<'_>, is_ripe: &dyn Fn(&Root<'_>) -
         root.try_heuristic(Heuristic::Pieces, budget(root, 1.0), run);
     }
     if root.relaxation.problem.integers.is_empty() {
-        return root.fix(run);
+        // Long chains are about to shed their useless points, which spares them new hulls here.
+        if !worth_shedding(root) {
+            root.fix(run);
+        }
+        return;
     }
     root.try_heuristic(Heuristic::Dive, budget(root, 2.0), run);
     root.fix(run);
@@ -212,9 +216,14 @@ fn with_point_cuts<'a>(root: &Root<'a>, team: &Team<'a>, run: &mut Run<'_>) -> O
     let step = pointcuts::lattice_step(&root.relaxation.problem);
     let mut pool = Pool::default();
     pool.extend(root.pool.active().cloned());
-    let mut stronger =
-        Root::new(root.context, pointcuts::refined(&root.relaxation.problem, step), pool, run)
-            .cut_points(team.bound(), run);
+    let mut stronger = Root::new(
+        root.context,
+        pointcuts::refined(&root.relaxation.problem, step),
+        pool,
+        None,
+        run,
+    )
+    .cut_points(team.bound(), run);
     if stronger.bound <= team.bound() {
         return None;
     }
