@@ -41,7 +41,7 @@ impl Survey {
         (self.objective, self.error) = (relaxation.objective(), 0.0);
         self.look_at_discrete(relaxation, is_unbounded, INTEGRALITY, ZERO);
         let (problem, lp) = (&relaxation.problem, &relaxation.lp);
-        let has_cuts = lp.row_count() > problem.rows.count();
+        let has_cuts = relaxation.cuts() > 0;
         let negligible = 1e-3 * ABSOLUTE_GAP + ROUNDING * self.objective.abs();
         for index in lp.mixed_blocks() {
             let (graph, points) = (&problem.graphs[index], &problem.graphs[index].points);

@@ -109,9 +109,7 @@ impl<'a> Heuristics<'a> {
         match heuristic {
             Heuristic::Pieces => !problem.graphs.is_empty(),
             Heuristic::Dive => {
-                !has_solution
-                    || problem.has_discrete_columns()
-                    || scene.relaxation.lp.row_count() > problem.rows.count()
+                !has_solution || problem.has_discrete_columns() || scene.relaxation.cuts() > 0
             }
             Heuristic::Pump => {
                 !problem.integers.is_empty() && !has_solution && scene.context.nesting == 0
