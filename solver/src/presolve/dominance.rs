@@ -21,6 +21,17 @@ struct Move {
     direction: Direction,
 }
 
+/// The slack column that undoes a move of a row's activity, and its cost per unit.
+#[derive(Clone, Copy)]
+struct Repair {
+    price: f64,
+    payer: usize,
+}
+
+impl Repair {
+    const NONE: Repair = Repair { price: f64::INFINITY, payer: usize::MAX };
+}
+
 /// Rows folded onto bits: those that resist a move, and those that resist its opposite.
 #[derive(Clone, Copy, Default)]
 struct Signature {
@@ -31,8 +42,30 @@ struct Signature {
 impl Problem<'_> {
     /// Fixes columns whose move can be paid for, row by row, with unbounded slack columns.
     pub(super) fn fix_by_row_prices(&mut self) {
-        // Per row and direction: the cheapest cost of undoing a unit move, and who does it.
-        let mut repairs = vec![[(f64::INFINITY, usize::MAX); 2]; self.rows.len()];
+        let Some(repairs) = self.cheapest_repairs() else { return };
+        for column in 0..self.columns.len() {
+            let is_payer = |entry: Entry| repairs[entry.row].iter().any(|r| r.payer == column);
+            let pays =
+                |&direction: &Direction| self.pays_its_way(Move { column, direction }, &repairs);
+            if self.is_movable(column)
+                && !self.matrix.column(column).any(is_payer)
+                && let Some(direction) = Direction::BOTH.into_iter().find(pays)
+            {
+                let end = self.columns[column].bounds.end(direction);
+                let locks = self.matrix.column(column).filter(|&e| self.locks(e, direction));
+                for entry in locks.collect::<Vec<_>>() {
+                    let payer = repairs[entry.row][direction.times(entry.value) as usize].payer;
+                    let Some(slack) = self.first_in_column(payer) else { continue };
+                    self.history.exchange(column, end, payer, -entry.value / slack.value);
+                }
+                self.fix(column, end);
+            }
+        }
+    }
+
+    /// Per row and direction of its activity; `None` if no row has an unbounded slack column.
+    fn cheapest_repairs(&self) -> Option<Vec<[Repair; 2]>> {
+        let mut repairs = vec![[Repair::NONE; 2]; self.rows.len()];
         let mut any = false;
         for (column, state) in self.columns.iter().enumerate() {
             if self.matrix.column_len(column) != 1 || state.integer || !self.is_movable(column) {
@@ -44,43 +77,27 @@ impl Problem<'_> {
             {
                 let price = state.cost * way.sign() / entry.value.abs();
                 let repair = &mut repairs[entry.row][way.times(entry.value).opposite() as usize];
-                if price < repair.0 {
-                    *repair = (price, column);
+                if price < repair.price {
+                    *repair = Repair { price, payer: column };
                     any = true;
                 }
             }
         }
-        for column in (0..self.columns.len()).filter(|_| any) {
-            let Column { bounds, cost, .. } = self.columns[column];
-            let pays = |&direction: &Direction| {
-                let total =
-                    self.matrix.column(column).fold(cost * direction.sign(), |sum, entry| {
-                        let (price, payer) =
-                            repairs[entry.row][direction.times(entry.value) as usize];
-                        match self.locks(entry, direction) {
-                            false => sum,
-                            true if payer == column => f64::INFINITY,
-                            true => sum + price * entry.value.abs(),
-                        }
-                    });
-                total <= 0.0 && bounds.end(direction).is_finite()
-            };
-            let is_payer =
-                |entry: Entry| repairs[entry.row].iter().any(|repair| repair.1 == column);
-            if self.is_movable(column)
-                && !self.matrix.column(column).any(is_payer)
-                && let Some(direction) = Direction::BOTH.into_iter().find(pays)
-            {
-                let locks = self.matrix.column(column).filter(|&e| self.locks(e, direction));
-                for entry in locks.collect::<Vec<_>>() {
-                    let payer = repairs[entry.row][direction.times(entry.value) as usize].1;
-                    let Some(repair) = self.first_in_column(payer) else { continue };
-                    let rate = -entry.value / repair.value;
-                    self.history.exchange(column, bounds.end(direction), payer, rate);
-                }
-                self.fix(column, bounds.end(direction));
+        any.then_some(repairs)
+    }
+
+    /// Whether the move ends at a bound, and gains at least what its repairs cost.
+    fn pays_its_way(&self, Move { column, direction }: Move, repairs: &[[Repair; 2]]) -> bool {
+        let Column { bounds, cost, .. } = self.columns[column];
+        let total = self.matrix.column(column).fold(cost * direction.sign(), |sum, entry| {
+            let Repair { price, payer } = repairs[entry.row][direction.times(entry.value) as usize];
+            match self.locks(entry, direction) {
+                false => sum,
+                true if payer == column => f64::INFINITY,
+                true => sum + price * entry.value.abs(),
             }
-        }
+        });
+        total <= 0.0 && bounds.end(direction).is_finite()
     }
 
     /// Fixes columns for which one other column is a substitute.
