@@ -58,7 +58,6 @@ impl Code {
 /// # use breakline_formulations::Encoding;
 /// let codes = [[0, 0], [1, 0], [1, 1], [2, 1]];
 /// let selector = Encoding::new(&codes)?.selector();
-/// assert_eq!(selector, Encoding::integer_zigzag(4)?.selector());
 /// assert_eq!(selector.integers, [0..=2, 0..=1]);
 /// # Ok::<(), breakline_formulations::ConstructionError>(())
 /// ```
@@ -87,23 +86,8 @@ impl Encoding {
         Encoding::from_table(codes.len(), codes.concat(), &mut budget)
     }
 
-    /// The reflected Gray code, which gives the `log` formulation.
-    pub fn gray(segments: usize) -> Result<Encoding, ConstructionError> {
-        Code::Gray.encoding(segments)
-    }
-
-    /// The binary zig-zag code, which gives `zzb`.
-    pub fn binary_zigzag(segments: usize) -> Result<Encoding, ConstructionError> {
-        Code::BinaryZigZag.encoding(segments)
-    }
-
-    /// The general-integer zig-zag code, which gives `zzi`.
-    pub fn integer_zigzag(segments: usize) -> Result<Encoding, ConstructionError> {
-        Code::IntegerZigZag.encoding(segments)
-    }
-
     /// The codes, in the order of the segments.
-    pub fn codes(&self) -> impl ExactSizeIterator<Item = &[i32]> {
+    fn codes(&self) -> impl ExactSizeIterator<Item = &[i32]> {
         let digits = self.digits();
         (0..self.segments).map(move |segment| &self.table[segment * digits..][..digits])
     }
@@ -192,4 +176,20 @@ fn dot(normal: &[i128], code: &[i32]) -> f64 {
 
 fn nonzeros(values: impl Iterator<Item = f64>) -> Vec<(usize, f64)> {
     values.enumerate().filter(|&(_, value)| value != 0.0).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_built_in_codes_pass_the_checks_they_skip() {
+        for code in [Code::Gray, Code::BinaryZigZag, Code::IntegerZigZag] {
+            assert_eq!(code.encoding(0), Err(ConstructionError::NoPieces));
+            for segments in (1..=17).chain([64]) {
+                let encoding = code.encoding(segments).unwrap();
+                assert_eq!(Encoding::new(&encoding.codes().collect::<Vec<_>>()), Ok(encoding));
+            }
+        }
+    }
 }

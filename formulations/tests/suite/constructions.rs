@@ -57,12 +57,8 @@ fn the_embedding_of_any_valid_encoding_is_the_hull_of_its_segments() {
 }
 
 #[test]
-fn the_built_in_codes_and_covers_pass_the_checks_they_skip() {
+fn the_built_in_covers_pass_the_checks_they_skip() {
     for segments in (1..=17).chain([64]) {
-        for build in [Encoding::gray, Encoding::binary_zigzag, Encoding::integer_zigzag] {
-            let encoding = build(segments).unwrap();
-            assert_eq!(Encoding::new(&encoding.codes().collect::<Vec<_>>()), Ok(encoding));
-        }
         let cover = BicliqueCover::gray(segments).unwrap();
         let pieces: Vec<[usize; 2]> = (0..segments).map(|s| [s, s + 1]).collect();
         assert_eq!(BicliqueCover::new(segments + 1, &pieces, cover.levels().to_vec()), Ok(cover));
@@ -73,7 +69,6 @@ fn the_built_in_codes_and_covers_pass_the_checks_they_skip() {
 fn a_bad_encoding_is_refused_with_its_fault() {
     let fault = |codes: &[&[i32]]| Encoding::new(codes).unwrap_err();
     assert_eq!(fault(&[]), NoPieces);
-    assert_eq!(Encoding::gray(0), Err(NoPieces));
     assert_eq!(fault(&[&[0, 1], &[1]]), UnevenCodes { code: 1, found: 1, expected: 2 });
     assert_eq!(fault(&[&[0], &[1], &[0]]), RepeatedCode { first: 0, second: 2 });
     assert_eq!(fault(&[&[0], &[1], &[2]]), NotInConvexPosition { code: 1 });
