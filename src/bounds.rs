@@ -2,7 +2,7 @@
 
 use std::ops::{RangeFrom, RangeFull, RangeInclusive, RangeToInclusive};
 
-use breakline_model::INFINITE;
+use breakline_model::widen;
 
 use crate::Error;
 
@@ -18,8 +18,6 @@ pub struct Bounds {
 
 impl Bounds {
     pub(crate) fn new(lower: f64, upper: f64) -> Bounds {
-        let widen =
-            |bound: f64| if bound.abs() >= INFINITE { bound * f64::INFINITY } else { bound };
         Bounds { lower: widen(lower), upper: widen(upper) }
     }
 

@@ -246,7 +246,7 @@ impl Model {
     fn condition(&self, binary: Variable, value: bool) -> Result<Condition, Error> {
         let binary = self.handles.var(binary)?;
         let switch = self.inner.variable(binary);
-        if switch.integer && switch.lower >= 0.0 && switch.upper <= 1.0 {
+        if switch.is_binary() {
             return Ok(Condition { binary, value });
         }
         Err(Error::model(format_args!("its switch '{}' is not binary", switch.name)))

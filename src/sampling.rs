@@ -4,11 +4,10 @@
 //! the tolerance of a fine polyline at every probe. The second drops every point of that polyline
 //! that the rest of the tolerance allows, so the result has close to the fewest segments.
 
+use breakline_model::MOST_POINTS;
+
 use crate::Error;
 use crate::expression::require_finite;
-
-/// Points per function, which also ends an endless iterator.
-pub(crate) const MOST_POINTS: usize = 10_000_000;
 
 /// The first pass starts from this many equal intervals, and can miss a narrower spike.
 const FIRST_INTERVALS: usize = 256;
@@ -43,6 +42,7 @@ pub(crate) fn too_many_points() -> Error {
     Error::model(format_args!("a function may have at most {MOST_POINTS} points"))
 }
 
+/// Stops just past the limit on points, so an endless iterator is an error too.
 pub(crate) fn collect(numbers: impl IntoIterator<Item: Into<f64>>) -> Result<Vec<f64>, Error> {
     let numbers: Vec<f64> = numbers.into_iter().take(MOST_POINTS + 1).map(Into::into).collect();
     if numbers.len() > MOST_POINTS { Err(too_many_points()) } else { Ok(numbers) }

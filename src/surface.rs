@@ -1,6 +1,8 @@
 //! Functions of two variables, before they join a model.
 
-use crate::sampling::{MOST_POINTS, collect, sampled, too_many_points};
+use breakline_model::MOST_POINTS;
+
+use crate::sampling::{collect, sampled, too_many_points};
 use crate::{Error, Formulation, Triangulation};
 
 /// A piecewise-linear function of two variables on a triangulated grid, ready for

@@ -146,8 +146,9 @@ impl<'t> Builder<'t> {
 
     pub fn finish(mut self) -> Parsed<(Model, Warnings<'t>)> {
         for &(switch, place) in &self.switches {
-            let Variable { name, lower, upper, integer, .. } = self.model.variable(switch);
-            if !integer || *lower < 0.0 || *upper > 1.0 {
+            let variable = self.model.variable(switch);
+            if !variable.is_binary() {
+                let name = &variable.name;
                 bail!(place, "'{name}' switches an indicator constraint, but is not binary");
             }
         }

@@ -50,12 +50,6 @@ pub(crate) fn finite(value: f64, place: impl Into<Place>) -> Parsed<f64> {
     )
 }
 
-/// A bound or right-hand side, which is infinite from 1e20 on.
-#[inline]
-pub(crate) fn widen(value: f64) -> f64 {
-    if value.abs() >= INFINITE { f64::INFINITY.copysign(value) } else { value }
-}
-
 /// Refuses the infinite bounds that no value can meet.
 #[inline]
 pub(crate) fn require_sides(lower: f64, upper: f64, place: impl Into<Place>) -> Parsed<()> {

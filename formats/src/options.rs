@@ -1,5 +1,7 @@
 //! The limits on what is read.
 
+use breakline_model::{MOST_NONZEROS, MOST_POINTS};
+
 use crate::fault::{Parsed, Place, refusal};
 
 /// Limits far above real use; a file past one of them is refused as soon as that shows.
@@ -27,8 +29,8 @@ impl Default for ReadOptions {
             max_line_bytes: 64 << 20,
             max_variables: 5_000_000,
             max_constraints: 5_000_000,
-            max_nonzeros: 40_000_000,
-            max_points: 10_000_000,
+            max_nonzeros: MOST_NONZEROS,
+            max_points: MOST_POINTS,
         }
     }
 }

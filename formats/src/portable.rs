@@ -3,11 +3,10 @@
 
 use std::borrow::Cow;
 
-use breakline_model::{Curve, Model, Row, Shape, Var};
+use breakline_model::{Curve, Model, Row, Shape, Var, widen};
 
 use crate::names::{NameRules, Namespace};
-use crate::number::widen;
-use crate::vendor::{end_slope, reach};
+use crate::vendor::end_slope;
 
 /// What the other solvers read as infinite.
 pub(crate) const NO_LIMIT: f64 = 1e30;
@@ -96,7 +95,7 @@ impl<'m> Portable<'m> {
             };
             let (first, last) = curve.domain();
             let variable = self.model.variable(*input);
-            let [least, greatest] = reach(variable);
+            let [least, greatest] = variable.reach();
             if variable.semicontinuous && (least < first || greatest > last) {
                 return Err(format!(
                     "function '{name}' confines a semi-continuous input, which MPS and LP cannot express; {FORMULATE}"

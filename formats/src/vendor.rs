@@ -74,7 +74,7 @@ impl<'t> ListedCurve<'t> {
         if count < needed {
             bail!(self.place, "this function has {count} points and needs at least {needed}");
         }
-        let reach = reach(input);
+        let reach = input.reach();
         let mut slopes = [self.slope(0), self.slope(1)];
         // The far side first, so that a point added there moves nothing.
         for (side, end, outwards) in [(1, count - 1, 1.0), (0, 0, -1.0)] {
@@ -108,15 +108,6 @@ pub(crate) fn end_slope(breakpoints: &[f64], values: &[f64], side: usize) -> Opt
     let k = side * breakpoints.len().checked_sub(2)?;
     let width = breakpoints[k + 1] - breakpoints[k];
     (width > 0.0).then(|| (values[k + 1] - values[k]) / width)
-}
-
-/// The least and greatest value that a variable's own bounds allow.
-pub(crate) fn reach(variable: &Variable) -> [f64; 2] {
-    if variable.semicontinuous {
-        [variable.lower.min(0.0), variable.upper.max(0.0)]
-    } else {
-        [variable.lower, variable.upper]
-    }
 }
 
 /// Adds the functions of a file, once all of its bounds are known.

@@ -13,6 +13,36 @@ pub enum Shape {
     Surface([Var; 2], Arc<Surface>),
 }
 
+impl Shape {
+    /// The breakpoints of one of its inputs, counted from 0.
+    #[inline]
+    pub fn breakpoints(&self, axis: usize) -> &[f64] {
+        match self {
+            Shape::Curve(_, curve) => curve.breakpoints(),
+            Shape::Surface(_, surface) => surface.axis(axis),
+        }
+    }
+
+    /// The least and greatest value of one of its inputs, infinite where there is a ray.
+    pub fn domain(&self, axis: usize) -> (f64, f64) {
+        match self {
+            Shape::Curve(_, curve) => curve.domain(),
+            Shape::Surface(_, surface) => {
+                (surface.axis(axis)[0], surface.axis(axis)[surface.cells()[axis]])
+            }
+        }
+    }
+
+    /// The number of points of the graph.
+    #[inline]
+    pub fn point_count(&self) -> usize {
+        match self {
+            Shape::Curve(_, curve) => curve.values().len(),
+            Shape::Surface(_, surface) => surface.values().len(),
+        }
+    }
+}
+
 /// The equality `output = f(inputs)`, which also confines the inputs to the domain of `f`.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Function {

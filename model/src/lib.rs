@@ -22,3 +22,16 @@ pub use surface::{Diagonal, Surface, Triangulation};
 
 /// A bound of this magnitude or more is no bound, and no coefficient may reach it.
 pub const INFINITE: f64 = 1e20;
+
+/// The most points of one function, unless a reader is told otherwise.
+pub const MOST_POINTS: usize = 10_000_000;
+
+/// The most coefficients, set members and points that are formulated or generated, or that are read
+/// unless a reader is told otherwise.
+pub const MOST_NONZEROS: usize = 40_000_000;
+
+/// A bound or right-hand side, which is infinite from [`INFINITE`] on.
+#[inline]
+pub fn widen(bound: f64) -> f64 {
+    if bound.abs() >= INFINITE { f64::INFINITY.copysign(bound) } else { bound }
+}

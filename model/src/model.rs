@@ -51,6 +51,20 @@ impl Variable {
     pub fn free(name: impl Into<String>) -> Variable {
         Variable::continuous(name, f64::NEG_INFINITY, f64::INFINITY)
     }
+
+    /// Whether it is an integer within [0, 1], as the switch of an indicator must be.
+    pub fn is_binary(&self) -> bool {
+        self.integer && self.lower >= 0.0 && self.upper <= 1.0
+    }
+
+    /// The least and greatest value that it can take, the zero of a semi-continuous one included.
+    pub fn reach(&self) -> [f64; 2] {
+        if self.semicontinuous {
+            [self.lower.min(0.0), self.upper.max(0.0)]
+        } else {
+            [self.lower, self.upper]
+        }
+    }
 }
 
 /// The switch of an indicator constraint.

@@ -23,7 +23,7 @@ impl Model {
             if let Some(condition) = row.condition {
                 lists.distinct([condition.binary], place)?;
                 let switch = self.variable(condition.binary);
-                if !switch.integer || switch.lower < 0.0 || switch.upper > 1.0 {
+                if !switch.is_binary() {
                     return Err(ModelError::NotBinary {
                         row: row.name.clone(),
                         name: switch.name.clone(),

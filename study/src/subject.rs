@@ -89,9 +89,9 @@ impl Subject {
 /// The curve with its rays ended at the input's bounds, as the formulations end them; `None` when
 /// it has no ray, or one that no bound cuts off.
 fn cut_rays(curve: &Curve, input: &Variable) -> Option<Curve> {
-    let off = if input.semicontinuous { 0.0 } else { f64::NAN };
+    let [least, greatest] = input.reach();
     let (first, last) = curve.has_ray().then(|| curve.domain())?;
-    let (lower, upper) = (input.lower.min(off).max(first), input.upper.max(off).min(last));
+    let (lower, upper) = (least.max(first), greatest.min(last));
     if lower <= -INFINITE || upper >= INFINITE {
         return None;
     }

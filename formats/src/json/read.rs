@@ -3,7 +3,7 @@
 
 use std::borrow::Cow;
 
-use breakline_model::{Condition, Row, Sense, Set, SetKind, Var};
+use breakline_model::{Condition, Row, Sense, Set, SetKind, Var, widen};
 use rustc_hash::FxHashSet;
 
 use super::cursor::{Cursor, Text, required};
@@ -11,7 +11,7 @@ use super::function::read_function;
 use crate::ReadOptions;
 use crate::builder::Builder;
 use crate::fault::{Parsed, bail};
-use crate::number::{require_sides, widen};
+use crate::number::require_sides;
 use crate::terms::Terms;
 use crate::text::keyword;
 

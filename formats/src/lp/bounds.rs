@@ -1,11 +1,11 @@
 //! The Bounds section of an LP file.
 
-use breakline_model::Var;
+use breakline_model::{Var, widen};
 
 use super::lexer::{Comparison, Kind};
 use super::read::Reader;
 use crate::fault::{Parsed, bail};
-use crate::number::{require_sides, widen};
+use crate::number::require_sides;
 
 impl<'t> Reader<'t> {
     /// Reads `l <= x <= u`, either side of it alone, `x = v` or `x free`.

@@ -1,11 +1,11 @@
 //! The objective and the constraints of an LP file.
 
-use breakline_model::{Condition, Row, Var};
+use breakline_model::{Condition, Row, Var, widen};
 
 use super::lexer::{Comparison, Kind};
 use super::read::Reader;
 use crate::fault::{Parsed, bail, unsupported};
-use crate::number::{finite, require_sides, widen};
+use crate::number::{finite, require_sides};
 use crate::text::after_prefix;
 use crate::vendor::COST_PREFIX;
 

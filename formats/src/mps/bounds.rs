@@ -1,10 +1,10 @@
 //! The BOUNDS section.
 
-use breakline_model::Var;
+use breakline_model::{Var, widen};
 
 use crate::builder::Builder;
 use crate::fault::{Parsed, bail};
-use crate::number::{number, require_sides, try_number, widen};
+use crate::number::{number, require_sides, try_number};
 
 /// Of several RHS, RANGES or BOUNDS sets, only the first counts.
 #[derive(Default)]

@@ -2,14 +2,14 @@
 
 use std::collections::hash_map;
 
-use breakline_model::{Condition, Row, Var};
+use breakline_model::{Condition, Row, Var, widen};
 use rustc_hash::FxHashMap;
 
 use super::bounds::FirstSet;
 use super::sets::Sets;
 use crate::builder::Builder;
 use crate::fault::{Parsed, Place, bail, unsupported};
-use crate::number::{finite, finite_number, number, require_sides, try_number, widen};
+use crate::number::{finite, finite_number, number, require_sides, try_number};
 
 #[derive(Clone, Copy, PartialEq)]
 enum Kind {

@@ -38,8 +38,7 @@ impl<'a> Mesh<'a> {
             Shape::Surface(_, surface) => mesh.add_triangles(surface),
             Shape::Curve(input, curve) => {
                 let input = model.variable(*input);
-                let off = if input.semicontinuous { 0.0 } else { f64::NAN };
-                mesh.add_segments(curve, [input.lower.min(off), input.upper.max(off)]);
+                mesh.add_segments(curve, input.reach());
                 let ray = mesh.rays.iter().position(Option::is_some);
                 if let Some(end) = ray.filter(|_| formulation != Formulation::Sos2) {
                     return Err(FormulationError::Ray {

@@ -19,7 +19,8 @@ impl Problem<'_> {
         let edits = self.edits;
         for function in &self.model.functions {
             for (axis, input) in function.inputs().iter().enumerate() {
-                let (column, domain) = (input.index(), graph::domain(&function.shape, axis));
+                let (lower, upper) = function.shape.domain(axis);
+                let (column, domain) = (input.index(), Interval { lower, upper });
                 if !domain.contains(self.columns[column].bounds) {
                     judge(-self.columns[column].bounds.intersection(domain).width(), FEASIBILITY)?;
                     self.tighten(column, domain, 0.0)?;
@@ -43,7 +44,7 @@ impl Problem<'_> {
         for function in self.uses.column(column).filter_map(|e| self.model.functions.get(e.row)) {
             let axes = function.inputs().iter().enumerate();
             for (axis, _) in axes.filter(|(_, input)| input.index() == column) {
-                let points = graph::breakpoints(&function.shape, axis);
+                let points = function.shape.breakpoints(axis);
                 for end in ends.iter_mut().filter(|end| end.is_finite()) {
                     let near =
                         Interval::point(*end).widened(noise.min(NEGLIGIBLE) + SAME * end.abs());
@@ -69,7 +70,7 @@ impl Problem<'_> {
         let fixed = function.inputs().iter().all(|x| self.columns[x.index()].bounds.is_point());
         let (unused, bounded) = (alone && state.cost == 0.0, state.bounds != Interval::ALL);
         if unused && bounded {
-            self.work += graph::size(&function.shape);
+            self.work += function.shape.point_count();
         }
         if unused && self.needed_bounds(function) == Interval::ALL {
             self.history.evaluate(function);
@@ -125,7 +126,7 @@ impl Problem<'_> {
             return Ok(());
         }
         self.scanned[index] = window;
-        self.work += graph::size(&function.shape);
+        self.work += function.shape.point_count();
         let margin = FEASIBILITY + SAME * window[2].magnitude();
         let Some(found) = graph::enclose(&function.shape, window, margin) else {
             let wider =

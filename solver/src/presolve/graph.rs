@@ -10,33 +10,6 @@ use super::tolerance::ROUNDING;
 /// Bounds of the first input, the second input (unused for a curve) and the output.
 pub(super) type Box3 = [Interval; 3];
 
-/// The breakpoints along one input.
-pub(super) fn breakpoints(shape: &Shape, axis: usize) -> &[f64] {
-    match shape {
-        Shape::Curve(_, curve) => curve.breakpoints(),
-        Shape::Surface(_, surface) => surface.axis(axis),
-    }
-}
-
-/// The values that one input may take.
-pub(super) fn domain(shape: &Shape, axis: usize) -> Interval {
-    let (lower, upper) = match shape {
-        Shape::Curve(_, curve) => curve.domain(),
-        Shape::Surface(_, surface) => {
-            (surface.axis(axis)[0], surface.axis(axis)[surface.cells()[axis]])
-        }
-    };
-    Interval { lower, upper }
-}
-
-/// The number of points of the graph.
-pub(super) fn size(shape: &Shape) -> usize {
-    match shape {
-        Shape::Curve(_, curve) => curve.values().len(),
-        Shape::Surface(_, surface) => surface.values().len(),
-    }
-}
-
 /// A box around the part of the graph over the inputs of `window` whose output is within `margin`
 /// of the window's. Its output is that of the graph, not clipped to the window's.
 pub(super) fn enclose(shape: &Shape, window: Box3, margin: f64) -> Option<Box3> {

@@ -58,7 +58,7 @@ pub enum Presolved {
 pub fn presolve(model: &Model, should_stop: &dyn Fn() -> bool) -> Presolved {
     let reduced = Problem::new(model).and_then(|mut problem| {
         let size = entries(model);
-        let points: usize = model.functions.iter().map(|f| graph::size(&f.shape)).sum();
+        let points: usize = model.functions.iter().map(|f| f.shape.point_count()).sum();
         let work_limit = BASE_EFFORT + EFFORT_PER_ENTRY * size + PASS_ROUNDS * points;
         Schedule { should_stop, work_limit, size }.run(&mut problem)?;
         Ok(problem)

@@ -53,7 +53,7 @@ impl<'c> Log<'c> {
             model.objective.terms.len(),
             model.rows.iter().map(|row| row.terms.len()).sum::<usize>(),
             integers.clone().count(),
-            integers.filter(|variable| variable.lower >= 0.0 && variable.upper <= 1.0).count(),
+            integers.filter(|variable| variable.is_binary()).count(),
         ));
         if sense == Sense::Maximize {
             log.line("CoinLpIO::readLp(): Maximization problem reformulated as minimization");

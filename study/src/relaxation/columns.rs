@@ -1,7 +1,7 @@
 //! How branches translate into bounds on the columns of one formulated function.
 
 use breakline_formulations::Formulated;
-use breakline_model::{Function, Shape, Var, zigzag_code};
+use breakline_model::{Function, Var, zigzag_code};
 
 use super::{Frame, Quantity, Subproblem};
 use crate::subject::ordered_axis;
@@ -63,11 +63,7 @@ impl Columns {
 
 /// At a jump, the set has an empty place between the two points.
 fn member_positions(function: &Function, axis: usize) -> Vec<f64> {
-    let breakpoints = match &function.shape {
-        Shape::Curve(_, curve) => curve.breakpoints(),
-        Shape::Surface(_, surface) => surface.axis(axis),
-    };
-    let same = breakpoints.chunk_by(|a, b| a == b);
+    let same = function.shape.breakpoints(axis).chunk_by(|a, b| a == b);
     same.flat_map(|run| std::iter::repeat_n(run[0], 2 * run.len() - 1)).collect()
 }
 
