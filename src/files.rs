@@ -107,14 +107,11 @@ impl Model {
         Ok(all.filter(|(_, value)| !value.is_nan()).collect())
     }
 
-    /// Writes a solution of this model as a solution file, whole or not at all.
+    /// Writes a solution of this model as a solution file, optionally `.gz`, whole or not at all.
     pub fn write_solution(&self, path: impl AsRef<Path>, solution: &Solution) -> Result<(), Error> {
-        let path = path.as_ref();
         let values = self.variables().map(|(_, variable)| solution.value(variable));
         let values = values.collect::<Result<Vec<_>, _>>()?;
-        let mut file = AtomicFile::create(path).map_err(Error::write)?;
-        formats::write_solution(&self.inner, &values, &mut file)
-            .map_err(|cause| Error::write(cause).at(path.display()))?;
-        file.commit().map_err(Error::write)
+        let file = AtomicFile::create(path.as_ref()).map_err(Error::write)?;
+        formats::save_solution(&self.inner, &values, file).map_err(Error::write)
     }
 }

@@ -102,10 +102,8 @@ impl Tree {
     /// other, whole or not at all.
     pub fn write(&self, path: impl AsRef<Path>) -> Result<(), Error> {
         let path = path.as_ref();
-        let mut file = AtomicFile::create(path).map_err(Error::write)?;
-        let written = self.0.write(TreeFormat::of(path), &mut file);
-        written.map_err(|cause| Error::write(cause).at(path.display()))?;
-        file.commit().map_err(Error::write)
+        let file = AtomicFile::create(path).map_err(Error::write)?;
+        file.save(|out| self.0.write(TreeFormat::of(path), out)).map_err(Error::write)
     }
 
     /// Adds the volume and strengthened proportion to every node that branches on a function.

@@ -54,6 +54,15 @@ impl AtomicFile {
         &self.path
     }
 
+    /// Writes the whole content, and puts the file in place.
+    pub fn save(
+        mut self,
+        write: impl FnOnce(&mut AtomicFile) -> io::Result<()>,
+    ) -> Result<(), WriteError> {
+        write(&mut self).map_err(|cause| io_error(&self.path, cause))?;
+        self.commit()
+    }
+
     /// Puts the file in place, once its content is safely on disk.
     pub fn commit(mut self) -> Result<(), WriteError> {
         let flushed = if self.failed {

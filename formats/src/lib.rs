@@ -39,6 +39,6 @@ pub use error::{ReadError, WriteError};
 pub use format::Format;
 pub use options::ReadOptions;
 pub use read::{Loaded, parse_model, read_model};
-pub use solution::{parse_solution, read_solution, write_solution};
+pub use solution::{parse_solution, read_solution, save_solution, write_solution};
 pub use vendor::user_variables;
 pub use write::{write_model, write_model_to};

@@ -1,19 +1,31 @@
 //! Solution files: our own JSON, and the lists of names and values that other solvers write.
 
-use std::io::{self, Write};
+use std::io::{self, BufWriter, Write};
 use std::path::Path;
 
 use breakline_model::{Curve, FEASIBILITY, Model, Var};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use crate::atomic::io_error;
 use crate::fault::{Parsed, Place, Source, bail};
 use crate::json::{Cursor, VERSION, write_string};
 use crate::number::{Number, number, try_number};
 use crate::vendor::{cost_functions, user_variables};
-use crate::{ReadError, ReadOptions, input, text};
+use crate::write::save_packed;
+use crate::{AtomicFile, ReadError, ReadOptions, WriteError, input, text};
 
 /// Lines of other solvers' files that carry no value.
 const HEADINGS: [&str; 3] = ["=obj=", "solution status:", "objective value:"];
+
+/// Saves one value per variable as a solution file, compressed if its name ends in `.gz`.
+pub fn save_solution(model: &Model, values: &[f64], file: AtomicFile) -> Result<(), WriteError> {
+    let path = file.path().to_owned();
+    save_packed(file, |sink| {
+        let mut out = BufWriter::new(sink);
+        let written = write_solution(model, values, &mut out).and_then(|()| out.flush());
+        written.map_err(|cause| io_error(&path, cause))
+    })
+}
 
 /// Writes one value per variable as a solution file, version 1.
 pub fn write_solution(model: &Model, values: &[f64], out: &mut impl Write) -> io::Result<()> {

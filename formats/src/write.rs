@@ -7,6 +7,7 @@ use breakline_model::Model;
 use flate2::Compression;
 use flate2::write::GzEncoder;
 
+use crate::atomic::io_error;
 use crate::format::is_gzip;
 use crate::{AtomicFile, Format, WriteError, json, lp, mps};
 
@@ -20,13 +21,20 @@ pub fn write_model(model: &Model, path: &Path) -> Result<(), WriteError> {
     let Some(format) = Format::from_path(path) else {
         return Err(WriteError::UnknownFormat { file: name });
     };
-    let mut file = AtomicFile::create(path)?;
-    if is_gzip(path) {
+    save_packed(AtomicFile::create(path)?, |out| write_model_to(model, format, out, &name))
+}
+
+/// Fills a file and puts it in place, compressed if its name ends in `.gz`.
+pub(crate) fn save_packed(
+    mut file: AtomicFile,
+    write: impl FnOnce(&mut dyn Write) -> Result<(), WriteError>,
+) -> Result<(), WriteError> {
+    if is_gzip(file.path()) {
         let mut encoder = GzEncoder::new(&mut file, Compression::default());
-        write_model_to(model, format, &mut encoder, &name)?;
-        encoder.finish().map_err(|cause| WriteError::Io { file: name, cause })?;
+        write(&mut encoder)?;
+        encoder.finish().map(drop).map_err(|cause| io_error(file.path(), cause))?;
     } else {
-        write_model_to(model, format, &mut file, &name)?;
+        write(&mut file)?;
     }
     file.commit()
 }

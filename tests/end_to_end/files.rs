@@ -100,3 +100,11 @@ fn an_unwritable_path_is_noticed_before_the_solve() {
         run.refused(1, &["cannot write", path]);
     }
 }
+
+#[test]
+fn a_solution_named_gz_is_compressed() {
+    let folder = Folder::new();
+    folder.solve("purchasing.mps --solution best.json.gz");
+    assert!(std::fs::read(folder.path("best.json.gz")).unwrap().starts_with(b"\x1f\x8b"));
+    folder.run("check purchasing.mps best.json.gz").succeeded();
+}

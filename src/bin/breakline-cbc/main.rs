@@ -90,10 +90,8 @@ fn run(call: &Call, path: &Path, started: Instant) -> Result<(), Box<dyn Error>>
     let mut log = Log::new(call, &model);
     let outcome = solve(&model, &settings, &mut log)?;
     let ending = log.ending(&outcome);
-    if let Some(mut file) = file {
-        solution::write(&mut file, &model, &outcome, ending, call.listing)
-            .map_err(|cause| format!("cannot write {}: {cause}", file.path().display()))?;
-        file.commit()?;
+    if let Some(file) = file {
+        file.save(|out| solution::write(out, &model, &outcome, ending, call.listing))?;
     }
     drop(signals);
     log.conclude(&outcome, ending, started.elapsed());

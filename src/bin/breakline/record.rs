@@ -1,6 +1,6 @@
 //! The flags that save a tree and its report, from a solve or from an earlier record.
 
-use std::io::{self, Write};
+use std::io::Write;
 use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
 
@@ -92,7 +92,7 @@ impl Outputs {
         }
         for file in self.trees {
             let format = TreeFormat::of(file.path());
-            save(file, |out| trees[0].write(format, out))?;
+            file.save(|out| trees[0].write(format, out))?;
         }
         save_text(self.report, || Ok(report(&trees.iter().collect::<Vec<_>>())?))
     }
@@ -105,17 +105,7 @@ pub fn save_text(
 ) -> Result<(), Failure> {
     let Some(file) = file else { return Ok(()) };
     let text = text()?;
-    save(file, |out| out.write_all(text.as_bytes()))
-}
-
-fn save(
-    mut file: AtomicFile,
-    write: impl FnOnce(&mut AtomicFile) -> io::Result<()>,
-) -> Result<(), Failure> {
-    if let Err(cause) = write(&mut file) {
-        return Err(Failure::new(format_args!("cannot write {}: {cause}", file.path().display())));
-    }
-    Ok(file.commit()?)
+    Ok(file.save(|out| out.write_all(text.as_bytes()))?)
 }
 
 /// An observer with a recorder listening in.

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 use std::time::Instant;
 
-use breakline_formats::{AtomicFile, read_solution, write_solution};
+use breakline_formats::{AtomicFile, read_solution, save_solution};
 use breakline_model::{Formulation, Model};
 use breakline_solver::{Outcome, Settings, solve};
 
@@ -129,13 +129,10 @@ impl Args {
     }
 }
 
-fn save(model: &Model, outcome: &Outcome, mut file: AtomicFile) -> Result<(), Failure> {
-    let path = file.path().display().to_string();
+fn save(model: &Model, outcome: &Outcome, file: AtomicFile) -> Result<(), Failure> {
     let Some(values) = &outcome.values else {
-        warn(format_args!("there is no solution, so {path} was not written"));
+        warn(format_args!("there is no solution, so {} was not written", file.path().display()));
         return Ok(());
     };
-    write_solution(model, values, &mut file)
-        .map_err(|cause| Failure::new(format_args!("cannot write {path}: {cause}")))?;
-    Ok(file.commit()?)
+    Ok(save_solution(model, values, file)?)
 }
