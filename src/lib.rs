@@ -42,7 +42,7 @@ pub mod study;
 mod surface;
 
 pub use bounds::Bounds;
-pub use breakline_model::{Diagonal, Formulation, Triangulation, Violation};
+pub use breakline_model::{Diagonal, Formulation, ParseFormulationError, Triangulation, Violation};
 pub use breakline_solver::{Progress, Status};
 pub use constraint::Constraint;
 pub use curve::Curve;

@@ -23,10 +23,6 @@ pub enum ModelError {
     RepeatedVariable { place: String, name: String },
     #[error("indicator constraint '{row}' is switched by '{name}', which is not binary")]
     NotBinary { row: String, name: String },
-    #[error(
-        "'{name}' is not a formulation; choose native, sos2, mc, cc, inc, dlog, log, logib, zzb or zzi"
-    )]
-    UnknownFormulation { name: String },
 }
 
 pub(crate) fn require_finite(value: f64, place: impl FnOnce() -> String) -> Result<(), ModelError> {

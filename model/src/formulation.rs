@@ -3,7 +3,7 @@
 use std::fmt;
 use std::str::FromStr;
 
-use crate::{ModelError, Var};
+use crate::Var;
 
 /// How a function is handed to the search.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -70,12 +70,19 @@ impl fmt::Display for Formulation {
     }
 }
 
-impl FromStr for Formulation {
-    type Err = ModelError;
+/// The error of parsing a name that is no [`Formulation`]'s. Its message lists the names.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error(
+    "'{0}' is not a formulation; choose native, sos2, mc, cc, inc, dlog, log, logib, zzb or zzi"
+)]
+pub struct ParseFormulationError(String);
 
-    fn from_str(name: &str) -> Result<Self, ModelError> {
+impl FromStr for Formulation {
+    type Err = ParseFormulationError;
+
+    fn from_str(name: &str) -> Result<Self, ParseFormulationError> {
         let found = Self::ALL.iter().find(|known| known.name().eq_ignore_ascii_case(name));
-        found.copied().ok_or_else(|| ModelError::UnknownFormulation { name: name.to_owned() })
+        found.copied().ok_or_else(|| ParseFormulationError(name.to_owned()))
     }
 }
 

@@ -15,7 +15,7 @@ mod validate;
 pub use check::{FEASIBILITY, Violation, check};
 pub use curve::Curve;
 pub use error::ModelError;
-pub use formulation::{Formulation, ZigZag, zigzag_code};
+pub use formulation::{Formulation, ParseFormulationError, ZigZag, zigzag_code};
 pub use function::{Function, Shape};
 pub use model::{Condition, Model, Objective, Row, Sense, Set, SetKind, Var, Variable};
 pub use surface::{Diagonal, Surface, Triangulation};

@@ -162,3 +162,14 @@ fn missing_results_and_files_are_errors() -> Result<(), Error> {
     refused(model.write(folder.path("absent/m.lp"), Formulation::Zzi), ErrorKind::Write, "m.lp");
     Ok(())
 }
+
+#[test]
+fn the_error_of_parsing_a_formulation_can_be_named_and_lists_the_choices() {
+    use breakline::{Formulation, ParseFormulationError};
+
+    let error: ParseFormulationError = "best".parse::<Formulation>().unwrap_err();
+    for &formulation in Formulation::ALL {
+        assert!(error.to_string().contains(formulation.name()), "{error}");
+        assert_eq!(formulation.name().to_uppercase().parse(), Ok(formulation));
+    }
+}
