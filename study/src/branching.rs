@@ -7,7 +7,7 @@ use serde::Serialize;
 
 use crate::subject::Subject;
 use crate::text::{Table, column};
-use crate::{Branch, Envelope, Relaxation, Side, Target};
+use crate::{ANSWER_VERSION, Branch, Envelope, Relaxation, Side, Target};
 
 /// Only this many branches are drawn, so that a long function does not fill memory and the page.
 const MAX_DRAWN: usize = 256;
@@ -37,6 +37,7 @@ pub struct FirstBranches {
 
 #[derive(Serialize)]
 struct Answer<'a> {
+    version: u32,
     function: &'a str,
     formulation: &'a str,
     envelope: Envelope,
@@ -87,6 +88,7 @@ impl FirstBranches {
             Entry { on, variable, side: branch.side, bound, volume, strengthened }
         };
         let answer = Answer {
+            version: ANSWER_VERSION,
             function: &self.subject.name,
             formulation: self.subject.formulation.name(),
             envelope: self.subject.envelope,

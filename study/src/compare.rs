@@ -9,7 +9,7 @@ use serde::Serialize;
 use crate::report::MAX_NODES;
 use crate::text::Table;
 use crate::tree::{Effort, label};
-use crate::{Recorder, StudyError, Summary, Tree};
+use crate::{ANSWER_VERSION, Recorder, StudyError, Summary, Tree};
 
 /// Depth, balance and the metrics describe this many of a run's first nodes.
 const MAX_KEPT_NODES: usize = 1_000_000;
@@ -116,12 +116,17 @@ impl Comparison {
     pub fn to_json(&self) -> String {
         #[derive(Serialize)]
         struct Answer<'a> {
+            version: u32,
             runs: &'a [Summary],
             refused: &'a [Refusal],
             standings: Vec<Standing>,
         }
-        let answer =
-            Answer { runs: &self.runs, refused: &self.refusals, standings: self.standings() };
+        let answer = Answer {
+            version: ANSWER_VERSION,
+            runs: &self.runs,
+            refused: &self.refusals,
+            standings: self.standings(),
+        };
         serde_json::to_string(&answer).expect("plain data serialises into memory")
     }
 

@@ -28,4 +28,8 @@ pub use generate::{Family, generate};
 pub use relaxation::Relaxation;
 pub use report::{MAX_NODES as MAX_REPORT_NODES, report};
 pub use subject::Envelope;
-pub use tree::{Recorder, Summary, Tree, TreeFormat, summary_table};
+pub use tree::{Recorder, Summary, Tree, TreeFormat, summary_json, summary_table};
+
+/// The version of the study commands' JSON answers. It changes only if a key is removed or changes
+/// its meaning.
+const ANSWER_VERSION: u32 = 1;

@@ -34,6 +34,16 @@ fn branching_answers_in_json() {
 }
 
 #[test]
+fn every_json_answer_has_a_version() {
+    let folder = Folder::new();
+    folder.solve("concave.json --tree t.jsonl");
+    for call in ["branching concave.json --formulation log", "compare concave.json", "tree t.jsonl"]
+    {
+        assert_eq!(folder.run(&format!("study {call} --json")).answer()["version"], 1, "{call}");
+    }
+}
+
+#[test]
 fn branching_finds_a_function_behind_rows() {
     let folder = Folder::new();
     folder.run("convert concave.json rows.mps --formulation sos2").succeeded();
@@ -70,7 +80,8 @@ fn solve_writes_its_tree_in_every_format_and_searches_as_without() {
 
     let later =
         folder.run("study tree t.jsonl --json --report later.html --tree later.dot").answer();
-    assert_eq!((&later[0]["nodes"], &later[0]["bound"]), (&answer["nodes"], &answer["bound"]));
+    let summary = &later["trees"][0];
+    assert_eq!((&summary["nodes"], &summary["bound"]), (&answer["nodes"], &answer["bound"]));
     assert!(folder.read("later.html") == folder.read("t.html"));
     assert!(folder.read("later.dot") == folder.read("t.dot"));
 }
@@ -85,7 +96,7 @@ fn a_killed_solve_leaves_a_readable_tree() {
     }
     child.kill().unwrap();
     child.wait().unwrap();
-    let summary = &folder.run("study tree t.jsonl --json --report t.html").answer()[0];
+    let summary = &folder.run("study tree t.jsonl --json --report t.html").answer()["trees"][0];
     assert_eq!(summary["status"], "unfinished");
     assert!(summary["nodes"].as_u64().unwrap() > 10);
 }

@@ -4,7 +4,9 @@ use std::path::PathBuf;
 
 use breakline_formats::AtomicFile;
 use breakline_model::Formulation;
-use breakline_study::{Branch, Envelope, FunctionStudy, Summary, Target, Tree};
+use breakline_study::{
+    Branch, Envelope, FunctionStudy, Summary, Target, Tree, summary_json, summary_table,
+};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 
 use crate::command::formulation_parser;
@@ -107,10 +109,10 @@ fn tree(args: &TreeArgs) -> Result<(), Failure> {
         args.files.iter().map(|path| Tree::open(path)).collect::<Result<Vec<_>, _>>()?;
     outputs.write(&mut trees)?;
     let summaries: Vec<Summary> = trees.iter().map(Tree::summary).collect();
-    match args.json {
-        true => print((serde_json::to_string(&summaries)? + "\n").as_bytes()),
-        false => print(breakline_study::summary_table(&summaries).as_bytes()),
-    }
+    print(
+        if args.json { summary_json(&summaries) + "\n" } else { summary_table(&summaries) }
+            .as_bytes(),
+    )
 }
 
 fn envelope_parser() -> impl TypedValueParser<Value = Envelope> {

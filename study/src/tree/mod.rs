@@ -22,7 +22,7 @@ pub(crate) use measure::{Effort, Measurements};
 pub(crate) use record::{End, Fate, Goal, Header, Metrics, Node, Sample};
 pub use recorder::Recorder;
 pub(crate) use recorder::label;
-pub use summary::{Summary, summary_table};
+pub use summary::{Summary, summary_json, summary_table};
 
 use crate::subject::Subject;
 use record::Record;

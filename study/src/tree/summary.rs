@@ -3,6 +3,7 @@
 use serde::Serialize;
 
 use super::{Fate, Tree};
+use crate::ANSWER_VERSION;
 use crate::text::{Table, column, share};
 
 /// How a search went and what shape its tree took.
@@ -123,4 +124,15 @@ impl Summary {
 /// The summaries as a table for the terminal.
 pub fn summary_table(summaries: &[Summary]) -> String {
     Summary::table(summaries).to_string()
+}
+
+/// The answer of `study tree --json`.
+pub fn summary_json(trees: &[Summary]) -> String {
+    #[derive(Serialize)]
+    struct Answer<'a> {
+        version: u32,
+        trees: &'a [Summary],
+    }
+    let answer = Answer { version: ANSWER_VERSION, trees };
+    serde_json::to_string(&answer).expect("plain data serialises into memory")
 }
