@@ -7,11 +7,12 @@ mod incremental;
 mod mesh;
 mod ordered;
 mod piecewise;
+mod size;
 mod writer;
 
 use std::ops::Range;
 
-use breakline_model::{Formulation, Function, Model, Shape, Var};
+use breakline_model::{Formulation, Function, MOST_NONZEROS, Model, Shape, Var};
 
 use mesh::Mesh;
 use writer::Writer;
@@ -33,6 +34,11 @@ pub enum FormulationError {
     Ray { function: String, formulation: Formulation, input: String, side: &'static str },
     #[error("function '{function}' needs a coefficient of 1e20 or more under {formulation}")]
     Overflow { function: String, formulation: Formulation },
+    #[error(
+        "the formulation would have about {nonzeros} nonzeros, and the limit is {MOST_NONZEROS}; \
+         keep the functions native, or give them fewer points"
+    )]
+    TooLarge { nonzeros: usize },
 }
 
 /// A model with its functions formulated.
@@ -64,8 +70,13 @@ pub struct Part {
 
 /// Writes each function of a valid model in its own formulation, or else in `default`.
 ///
-/// Time and memory are in proportion to the nonzeros written.
+/// Time and memory are in proportion to the nonzeros written, which [`MOST_NONZEROS`] limits.
 pub fn formulate(model: &Model, default: Formulation) -> Result<Formulated, FormulationError> {
+    let size = |f: &Function| size::nonzeros(&f.shape, f.formulation.unwrap_or(default));
+    let nonzeros = model.functions.iter().map(size).fold(0, usize::saturating_add);
+    if nonzeros > MOST_NONZEROS {
+        return Err(FormulationError::TooLarge { nonzeros });
+    }
     let mut writer = Writer::new(model);
     let mut parts = Vec::with_capacity(model.functions.len());
     for (index, function) in model.functions.iter().enumerate() {

@@ -188,3 +188,13 @@ fn what_cannot_be_written_is_refused_with_the_reason() {
     let steep = curve_model(Curve::new(vec![0.0, 1e-15, 1.0], vec![0.0, 1e9, 0.0]).unwrap());
     assert!(matches!(formulate(&steep, Formulation::Mc), Err(FormulationError::Overflow { .. })));
 }
+
+#[test]
+fn an_enormous_formulation_is_refused_before_it_is_built() {
+    let mut model = curve_model(random_curve(&mut rng(0), 10_000));
+    model.functions = vec![model.functions[0].clone(); 2_000];
+    for formulation in formulations(1) {
+        assert!(matches!(formulate(&model, formulation), Err(FormulationError::TooLarge { .. })));
+    }
+    assert_eq!(formulate(&model, Formulation::Native).unwrap().model, model);
+}
