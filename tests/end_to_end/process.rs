@@ -131,3 +131,14 @@ fn a_full_disk_spares_the_older_file_and_the_answer() {
 fn an_endless_input_is_refused_within_two_gigabytes() {
     Folder::new().shell("ulimit -v 2000000; breakline solve /dev/zero").refused(1, &["limit"]);
 }
+
+#[test]
+fn a_long_line_of_a_tree_is_read_without_a_copy_of_its_values() {
+    let folder = Folder::new();
+    let header = r#"{"type":"tree","version":1,"model":"m","sense":"min","label":"l"}"#;
+    let zeros = "0,".repeat(10_000_000);
+    folder.write("t.jsonl", format!("{header}\n{{\"type\":\"node\",\"x\":[{zeros}0]}}\n"));
+    folder
+        .shell("ulimit -v 300000; breakline study tree t.jsonl")
+        .refused(1, &["line 2", "missing"]);
+}

@@ -43,10 +43,10 @@ impl Tree {
         let mut builder = Builder::new(header, usize::MAX);
         while next_line(number + 1, &mut line)? {
             number += 1;
-            match serde_json::from_slice(&line) {
+            match Record::parse(&line) {
                 Ok(record) => builder.push(record).map_err(|cause| fault(number, cause))?,
                 Err(_) if line.trim_ascii().is_empty() => {}
-                Err(error) if error.is_eof() && !line.ends_with(b"\n") => {}
+                Err(error) if is_cut_short(&line, &error) => {}
                 Err(error) => return Err(fault(number, without_position(&error))),
             }
         }
@@ -70,6 +70,11 @@ fn parse_header(line: &[u8]) -> Result<Header, String> {
             Err(format!("the tree has version {version}; this program reads version {VERSION}"))
         }
     }
+}
+
+/// A line that breaks off within a number is a syntax error to the parser, at its last byte.
+fn is_cut_short(line: &[u8], error: &serde_json::Error) -> bool {
+    !line.ends_with(b"\n") && !error.is_data() && error.column() >= line.len()
 }
 
 /// The parser sees one line at a time, so its own line number would mislead.

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use breakline_model::{Curve, Diagonal, Surface, Triangulation};
 use serde::{Deserialize, Serialize};
+use serde_json::from_slice;
 
 use super::Decision;
 use crate::Envelope;
@@ -13,7 +14,7 @@ pub(super) const VERSION: u64 = 1;
 
 /// A `tree` record comes first, a function before the first branch on it, a node after its
 /// parent, and `end` last if the solve returned.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, Serialize)]
 #[serde(tag = "type", rename_all = "snake_case")]
 pub(super) enum Record {
     Tree(Header),
@@ -22,6 +23,36 @@ pub(super) enum Record {
     Incumbent(Sample),
     Progress(Sample),
     End(End),
+}
+
+impl Record {
+    /// Reads the type first and the record after it. A derived reader would hold every value of the
+    /// line in a buffer, up to sixteen times the size of the text.
+    pub fn parse(line: &[u8]) -> serde_json::Result<Record> {
+        #[derive(Deserialize)]
+        #[serde(rename_all = "snake_case")]
+        enum Type {
+            Tree,
+            Function,
+            Node,
+            Incumbent,
+            Progress,
+            End,
+        }
+        #[derive(Deserialize)]
+        #[serde(expecting = "a record")]
+        struct Typed {
+            r#type: Type,
+        }
+        match from_slice::<Typed>(line)?.r#type {
+            Type::Tree => from_slice(line).map(Record::Tree),
+            Type::Function => from_slice(line).map(Record::Function),
+            Type::Node => from_slice(line).map(Record::Node),
+            Type::Incumbent => from_slice(line).map(Record::Incumbent),
+            Type::Progress => from_slice(line).map(Record::Progress),
+            Type::End => from_slice(line).map(Record::End),
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
