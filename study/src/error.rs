@@ -39,8 +39,13 @@ pub enum StudyError {
     Numerical { function: String },
     #[error("the number of {what} must be at least 1")]
     ZeroCount { what: &'static str },
-    #[error("the model would hold more than {limit} points; choose smaller sizes")]
-    TooLarge { limit: usize },
+    #[error("the model would hold more than {limit} {what}; choose smaller sizes")]
+    TooLarge { what: &'static str, limit: usize },
+    #[error(
+        "function '{function}' has {points} points and {branches} branches, too many to measure; \
+         study one variable's branches, or take some branches first"
+    )]
+    TooManyBranches { function: String, points: usize, branches: usize },
     #[error("{file}, line {line}: {cause}")]
     BadTree { file: String, line: usize, cause: String },
     #[error("cannot read {file}: {cause}")]

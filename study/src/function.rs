@@ -10,6 +10,10 @@ use crate::relaxation::{Quantity, Relaxer, Subproblem};
 use crate::subject::{Subject, costs};
 use crate::{Branch, Envelope, Relaxation, Side, StudyError, Target};
 
+/// A branch costs at least a look at every point, so a table may have this many branches times
+/// points: minutes of work at the least.
+const MOST_WORK: usize = 1_000_000_000;
+
 /// Projects the relaxation of one formulated function.
 pub struct FunctionStudy {
     relaxer: Relaxer,
@@ -60,8 +64,17 @@ impl FunctionStudy {
         let before = self.relax(after)?;
         let mut found = FirstBranches::new(self.relaxer.subject().clone(), after, before);
         on.map_or(Ok(()), |target| self.relaxer.require(quantity(target)))?;
-        let candidates = self.candidates(&subproblem(after)?).into_iter();
-        for branch in candidates.filter(|branch| on.is_none_or(|on| branch.target == on)) {
+        let mut candidates = self.candidates(&subproblem(after)?);
+        candidates.retain(|branch| on.is_none_or(|on| branch.target == on));
+        let (points, branches) = (found.subject.graph.values().len(), candidates.len());
+        if points.saturating_mul(branches) > MOST_WORK {
+            return Err(StudyError::TooManyBranches {
+                function: found.subject.name,
+                points,
+                branches,
+            });
+        }
+        for branch in candidates {
             let relaxation = self.relax(&[after, &[branch]].concat())?;
             let (volume, strengthened) =
                 (relaxation.volume(), relaxation.strengthened(&found.before));

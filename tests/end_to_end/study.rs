@@ -63,6 +63,15 @@ fn branching_refuses_what_it_cannot_study() {
 }
 
 #[test]
+fn a_table_that_would_take_hours_is_refused() {
+    let folder = Folder::new();
+    folder.run("generate transport --size 1 --segments 50000 long.json").succeeded();
+    let call = "study branching long.json --formulation native";
+    folder.run(call).refused(1, &["50001 points", "too many to measure"]);
+    folder.run(&format!("{call} --after x<=0.0002")).succeeded();
+}
+
+#[test]
 fn solve_writes_its_tree_in_every_format_and_searches_as_without() {
     let folder = Folder::with(&transport());
     let plain = folder.solve("model.json --no-cuts");

@@ -3,14 +3,14 @@
 mod share;
 mod transport;
 
-use breakline_model::Model;
+use breakline_model::{MOST_NONZEROS, MOST_POINTS, Model};
 use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
 
 use crate::StudyError;
 
-/// The most function points and coefficients in a generated model.
-const MAX_ENTRIES: usize = 100_000_000;
+/// A function with its variables takes most of a kilobyte, however few points it has.
+const MOST_FUNCTIONS: usize = 1_000_000;
 
 /// A family of instances and the size to draw from it. Every count must be at least 1.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -49,36 +49,54 @@ pub enum Family {
 
 /// Draws an instance. The same family and seed give the same model.
 pub fn generate(family: Family, seed: u64) -> Result<Model, StudyError> {
+    family.require_size()?;
     let rng = &mut ChaCha8Rng::seed_from_u64(seed);
     match family {
         Family::Transport { sources, sinks, segments } => {
-            require_size(&[("sources", sources), ("sinks", sinks), ("segments", segments)])?;
             transport::one_commodity(rng, [sources, sinks], segments)
         }
         Family::Bivariate { sources, sinks, cells } => {
-            let side = ("cells", cells);
-            require_size(&[("sources", sources), ("sinks", sinks), side, side])?;
             transport::two_commodities(rng, [sources, sinks], cells)
         }
         Family::Share { attributes, customers, scenarios, segments } => {
-            for each in [("attributes", attributes), ("segments", segments)] {
-                require_size(&[("customers", customers), ("scenarios", scenarios), each])?;
-            }
             share::share_of_choice(rng, attributes, customers, scenarios, segments)
         }
     }
 }
 
-/// Checks the counts whose product measures a model. Each entry brings a few others with it.
-fn require_size(counts: &[(&'static str, usize)]) -> Result<(), StudyError> {
-    if let Some(&(what, _)) = counts.iter().find(|(_, count)| *count == 0) {
-        return Err(StudyError::ZeroCount { what });
+impl Family {
+    fn require_size(self) -> Result<(), StudyError> {
+        // In floats, no product of counts overflows.
+        let count = |what, count: usize| match count {
+            0 => Err(StudyError::ZeroCount { what }),
+            _ => Ok(count as f64),
+        };
+        // Each function has this many points, and brings this many coefficients with it.
+        let (functions, points, coefficients) = match self {
+            Family::Transport { sources, sinks, segments } => {
+                let arcs = count("sources", sources)? * count("sinks", sinks)?;
+                (arcs, count("segments", segments)? + 1.0, 3.0)
+            }
+            Family::Bivariate { sources, sinks, cells } => {
+                let arcs = count("sources", sources)? * count("sinks", sinks)?;
+                (arcs, (count("cells", cells)? + 1.0).powi(2), 5.0)
+            }
+            Family::Share { attributes, customers, scenarios, segments } => {
+                let curves =
+                    count("customers", customers)? * (count("scenarios", scenarios)? + 1.0);
+                (curves, count("segments", segments)? + 1.0, count("attributes", attributes)? + 3.0)
+            }
+        };
+        let sizes = [
+            ("functions", functions, MOST_FUNCTIONS),
+            ("points in one function", points, MOST_POINTS),
+            ("points and coefficients", functions * (points + coefficients), MOST_NONZEROS),
+        ];
+        match sizes.into_iter().find(|&(_, size, limit)| size > limit as f64) {
+            Some((what, _, limit)) => Err(StudyError::TooLarge { what, limit }),
+            None => Ok(()),
+        }
     }
-    let grow = |product: usize, count: usize| product.saturating_mul(count.saturating_add(1));
-    if counts.iter().map(|&(_, count)| count).fold(1, grow) > MAX_ENTRIES {
-        return Err(StudyError::TooLarge { limit: MAX_ENTRIES });
-    }
-    Ok(())
 }
 
 /// Short decimals keep files readable, and hide the last bits of `exp` and `ln`, in which

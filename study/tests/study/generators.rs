@@ -70,3 +70,18 @@ fn empty_and_huge_sizes_are_refused() {
     assert!(matches!(draw(0), Err(StudyError::ZeroCount { what: "segments" })));
     assert!(matches!(draw(usize::MAX), Err(StudyError::TooLarge { .. })));
 }
+
+#[test]
+fn many_small_functions_and_one_huge_one_are_refused() {
+    for (family, cause) in [
+        (Family::Transport { sources: 5000, sinks: 5000, segments: 1 }, "1000000 functions"),
+        (Family::Bivariate { sources: 1, sinks: 1, cells: 4500 }, "points in one function"),
+        (
+            Family::Share { attributes: 1 << 30, customers: 1, scenarios: 1, segments: 1 },
+            "coefficients",
+        ),
+    ] {
+        let message = generate(family, 0).unwrap_err().to_string();
+        assert!(message.contains(cause), "{message}");
+    }
+}
