@@ -142,3 +142,16 @@ fn a_long_line_of_a_tree_is_read_without_a_copy_of_its_values() {
         .shell("ulimit -v 300000; breakline study tree t.jsonl")
         .refused(1, &["line 2", "missing"]);
 }
+
+#[test]
+fn running_out_of_memory_is_an_error_and_not_an_abort() {
+    let folder = Folder::new();
+    let files = folder.file_count();
+    for call in [
+        "breakline generate transport --size 1000 out.json",
+        "breakline-cbc /dev/zero -solve >/dev/null",
+    ] {
+        folder.shell(&format!("ulimit -v 150000; {call}")).refused(1, &["error: out of memory"]);
+    }
+    assert_eq!(folder.file_count(), files);
+}

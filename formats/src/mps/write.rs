@@ -29,6 +29,8 @@ pub(crate) fn portable(model: &Model) -> Result<Portable<'_>, String> {
 }
 
 pub(crate) fn write(portable: &Portable, out: &mut impl Write) -> io::Result<()> {
+    // The one large allocation comes first, so that running out of memory leaves no partial file.
+    let (starts, entries) = by_column(portable);
     let model = portable.model;
     let name: String = model.name.chars().map(|c| if c.is_control() { '_' } else { c }).collect();
     writeln!(out, "{}", format!("NAME          {name}").trim_end())?;
@@ -37,7 +39,7 @@ pub(crate) fn write(portable: &Portable, out: &mut impl Write) -> io::Result<()>
     }
     let mut writer = Writer { portable, out, header: None };
     writer.rows()?;
-    writer.columns()?;
+    writer.columns(&starts, &entries)?;
     writer.sides()?;
     writer.bounds()?;
     writer.sets()?;
@@ -84,10 +86,9 @@ impl<W: Write> Writer<'_, W> {
         Ok(())
     }
 
-    fn columns(&mut self) -> io::Result<()> {
+    fn columns(&mut self, starts: &[usize], entries: &[(usize, f64)]) -> io::Result<()> {
         let portable = self.portable;
         writeln!(self.out, "COLUMNS")?;
-        let (starts, entries) = by_column(portable);
         let mut integer = false;
         for (k, (variable, name)) in
             portable.model.variables.iter().zip(&portable.columns).enumerate()

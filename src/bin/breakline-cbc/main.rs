@@ -3,10 +3,6 @@
 mod call;
 mod keywords;
 mod log;
-#[path = "../breakline/memory.rs"]
-mod memory;
-#[path = "../breakline/signals.rs"]
-mod signals;
 mod solution;
 
 use std::error::Error;
@@ -16,11 +12,14 @@ use std::time::Instant;
 
 use breakline_formats::{AtomicFile, Loaded, ReadOptions, read_model, read_solution};
 use breakline_model::Model;
+use breakline_process::{ExitWhenFull, Signals, default_memory_limit};
 use breakline_solver::{Settings, solve};
 
 use call::Call;
 use log::{Log, say, tell};
-use signals::Signals;
+
+#[global_allocator]
+static ALLOCATOR: ExitWhenFull = ExitWhenFull;
 
 /// Callers take the first version number for CBC's. Pyomo negates a maximum below 2.10.2.
 const BANNER: &str = concat!(
@@ -81,7 +80,7 @@ fn run(call: &Call, path: &Path, started: Instant) -> Result<(), Box<dyn Error>>
     let signals = Signals::catch()?;
     let settings = Settings {
         time_limit: call.settings.time_limit.map(|limit| limit.saturating_sub(started.elapsed())),
-        memory_limit: memory::default_limit(),
+        memory_limit: default_memory_limit(),
         duals: file.is_some() && model.is_linear(),
         start: call.start.as_deref().and_then(|path| start(&model, path)),
         interrupt: Some(signals.flag()),

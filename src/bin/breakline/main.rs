@@ -8,11 +8,9 @@ mod failure;
 mod generate;
 mod input;
 mod log;
-mod memory;
 mod output;
 mod record;
 mod search;
-mod signals;
 mod solve;
 mod study;
 mod study_compare;
@@ -21,10 +19,14 @@ mod wording;
 use std::process::ExitCode;
 use std::time::Instant;
 
+use breakline_process::ExitWhenFull;
 use clap::Parser;
 
 use command::Command;
 use failure::Failure;
+
+#[global_allocator]
+static ALLOCATOR: ExitWhenFull = ExitWhenFull;
 
 fn main() -> ExitCode {
     let started = Instant::now();

@@ -2,11 +2,11 @@
 
 use std::time::Duration;
 
+use breakline_process::default_memory_limit;
 use breakline_solver::{MOST_THREADS, Settings};
 use clap::builder::RangedU64ValueParser;
 
 use crate::command::{nonnegative, size};
-use crate::memory;
 
 /// When a search stops and what it may use.
 #[derive(clap::Args)]
@@ -36,7 +36,7 @@ impl Limits {
             gap: self.gap,
             time_limit: self.time_limit,
             node_limit: self.node_limit,
-            memory_limit: self.memory_limit.or_else(memory::default_limit),
+            memory_limit: self.memory_limit.or_else(default_memory_limit),
             threads: self.threads,
             ..Settings::default()
         }

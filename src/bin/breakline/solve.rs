@@ -5,6 +5,7 @@ use std::time::Instant;
 
 use breakline_formats::{AtomicFile, read_solution, save_solution};
 use breakline_model::{Formulation, Model};
+use breakline_process::Signals;
 use breakline_solver::{Outcome, Settings, solve};
 
 use crate::answer;
@@ -15,7 +16,6 @@ use crate::log::Log;
 use crate::output::{print, warn};
 use crate::record::{self, Recorded};
 use crate::search::{Branching, Limits};
-use crate::signals::Signals;
 
 const EXAMPLES: &str = "\
 Examples:

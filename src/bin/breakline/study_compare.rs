@@ -6,6 +6,7 @@ use std::time::Duration;
 
 use breakline_formats::AtomicFile;
 use breakline_model::Formulation;
+use breakline_process::Signals;
 use breakline_solver::Settings;
 use breakline_study::Comparison;
 
@@ -15,7 +16,6 @@ use crate::input::Input;
 use crate::output::{print, tell, warn};
 use crate::record::save_text;
 use crate::search::{Branching, Limits};
-use crate::signals::Signals;
 
 /// The weakest formulations would otherwise hold up a comparison for hours.
 const DEFAULT_TIME_LIMIT: Duration = Duration::from_secs(60);

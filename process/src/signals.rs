@@ -14,6 +14,7 @@ pub struct Signals {
 }
 
 impl Signals {
+    /// Installs the handlers, which stay for the life of the process.
     pub fn catch() -> io::Result<Signals> {
         let signals = Signals { stop: Arc::default(), fatal: Arc::default() };
         for signal in [SIGINT, SIGTERM] {

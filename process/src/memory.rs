@@ -2,7 +2,7 @@
 
 /// Half of what the process may use, which leaves room for the model, the allocator's slack and
 /// the rest of the machine. `None` where the system does not tell.
-pub fn default_limit() -> Option<usize> {
+pub fn default_memory_limit() -> Option<usize> {
     available().map(|bytes| usize::try_from(bytes / 2).unwrap_or(usize::MAX))
 }
 
