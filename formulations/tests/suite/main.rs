@@ -1,9 +1,12 @@
-//! Tests of the formulations and of detection that need no solver.
+//! Tests of the formulations and of detection, on their own and through the solver.
 
 mod constructions;
 mod detection;
 mod exact;
 mod graphs;
+mod optima;
 mod paper;
+mod solved_detection;
+mod solving;
 mod support;
 mod writing;

@@ -1,4 +1,4 @@
-//! Seeded functions, and disguises for models. The root package's tests share this file.
+//! Seeded functions, and disguises for models.
 
 use breakline_model::{Curve, Formulation, Function, Model, Surface, Triangulation, Var, Variable};
 use rand::seq::SliceRandom;

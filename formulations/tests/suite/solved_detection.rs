@@ -6,7 +6,7 @@ use breakline_model::{FEASIBILITY, Model, Var, check};
 use breakline_solver::{Settings, Status};
 use rand::Rng;
 
-use crate::models::*;
+use crate::solving::*;
 use crate::support::*;
 
 #[test]

@@ -3,7 +3,7 @@
 use breakline_model::{Curve, Formulation, Model, Row, Sense, Var};
 use breakline_solver::{Settings, Status};
 
-use crate::models::*;
+use crate::solving::*;
 use crate::support::*;
 
 #[test]
