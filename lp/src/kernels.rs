@@ -1,7 +1,9 @@
-//! Loops over contiguous arrays, compiled once per instruction set and chosen at run time.
+//! Loops over contiguous arrays, for functions that are compiled once per instruction set.
 //!
 //! Each kernel is plain Rust over groups of eight lanes, with no fused multiply-add and a fixed
 //! order of summation, so every version gives the same bits.
+
+use crate::simd::vectorised;
 
 pub const LANES: usize = 8;
 
@@ -9,59 +11,6 @@ pub const LANES: usize = 8;
 #[inline(always)]
 pub fn padded(size: usize) -> usize {
     size.next_multiple_of(LANES)
-}
-
-macro_rules! vectorised {
-    ($(#[$doc:meta])* pub fn $name:ident($($arg:ident: $kind:ty),* $(,)?) $(-> $result:ty)? $body:block) => {
-        $(#[$doc])*
-        #[inline]
-        #[allow(unsafe_code)]
-        pub fn $name($($arg: $kind),*) $(-> $result)? {
-            #[inline(always)]
-            fn portable($($arg: $kind),*) $(-> $result)? $body
-            #[cfg(target_arch = "x86_64")]
-            {
-                #[target_feature(enable = "avx512f,avx512vl,avx512dq,bmi1,popcnt")]
-                fn avx512($($arg: $kind),*) $(-> $result)? { portable($($arg),*) }
-                #[target_feature(enable = "avx2,bmi1,popcnt")]
-                fn avx2($($arg: $kind),*) $(-> $result)? { portable($($arg),*) }
-                match instruction_set() {
-                    // SAFETY: the processor has just been found to have these instructions.
-                    InstructionSet::Avx512 => return unsafe { avx512($($arg),*) },
-                    // SAFETY: as above.
-                    InstructionSet::Avx2 => return unsafe { avx2($($arg),*) },
-                    InstructionSet::Portable => {}
-                }
-            }
-            portable($($arg),*)
-        }
-    };
-}
-
-#[cfg(target_arch = "x86_64")]
-#[derive(Clone, Copy)]
-enum InstructionSet {
-    Portable,
-    Avx2,
-    Avx512,
-}
-
-/// The widest set the processor has, or the narrower one named by `BREAKLINE_SIMD`.
-#[cfg(target_arch = "x86_64")]
-#[inline(always)]
-fn instruction_set() -> InstructionSet {
-    use std::arch::is_x86_feature_detected as has;
-    static CHOSEN: std::sync::LazyLock<InstructionSet> = std::sync::LazyLock::new(|| {
-        let asked = std::env::var("BREAKLINE_SIMD").unwrap_or_default();
-        if asked == "portable" || !(has!("avx2") && has!("bmi1") && has!("popcnt")) {
-            InstructionSet::Portable
-        } else if asked == "avx2" || !(has!("avx512f") && has!("avx512vl") && has!("avx512dq")) {
-            InstructionSet::Avx2
-        } else {
-            InstructionSet::Avx512
-        }
-    });
-    *CHOSEN
 }
 
 /// Keeps the compiler from vectorising across groups, which it would do with gathers and scatters.
@@ -86,7 +35,7 @@ macro_rules! in_stretches {
 }
 
 #[inline(always)]
-fn add_multiple_inline(target: &mut [f64], factor: f64, source: &[f64]) {
+pub fn add_multiple_inline(target: &mut [f64], factor: f64, source: &[f64]) {
     for (target, source) in
         target.as_chunks_mut::<LANES>().0.iter_mut().zip(source.as_chunks::<LANES>().0)
     {
@@ -215,26 +164,33 @@ pub struct Table<'a, Value, Line> {
     pub factors: &'a [f64],
 }
 
-vectorised! {
-    /// `target` becomes the weighted sum of the first table, plus `sign` times that of the second.
-    pub fn combine_tables(target: &mut [f64], doubles: &Table<'_, f64, usize>, singles: &Table<'_, f32, u32>, sign: f64) {
-        in_stretches!(target.len(), [8, 6, 5, 4, 3, 2, 1], |start, WIDTH| {
-            let mut sums = [0.0; WIDTH];
-            for (k, &line) in singles.lines.iter().enumerate() {
-                let (factor, source) = (singles.factors[line as usize], &singles.values[k * singles.stride + start..][..WIDTH]);
-                sums = lanes(|lane| sums[lane] + factor * f64::from(source[lane]));
+/// `target` becomes the weighted sum of the first table, plus `sign` times that of the second.
+#[inline(always)]
+pub fn combine_tables(
+    target: &mut [f64],
+    doubles: &Table<'_, f64, usize>,
+    singles: &Table<'_, f32, u32>,
+    sign: f64,
+) {
+    in_stretches!(target.len(), [8, 6, 5, 4, 3, 2, 1], |start, WIDTH| {
+        let mut sums = [0.0; WIDTH];
+        for (k, &line) in singles.lines.iter().enumerate() {
+            let (factor, source) = (
+                singles.factors[line as usize],
+                &singles.values[k * singles.stride + start..][..WIDTH],
+            );
+            sums = lanes(|lane| sums[lane] + factor * f64::from(source[lane]));
+        }
+        sums = lanes(|lane| sign * sums[lane]);
+        for (k, &line) in doubles.lines.iter().enumerate() {
+            let factor = doubles.factors[line];
+            if factor != 0.0 {
+                let source = &doubles.values[k * doubles.stride + start..][..WIDTH];
+                sums = lanes(|lane| sums[lane] + factor * source[lane]);
             }
-            sums = lanes(|lane| sign * sums[lane]);
-            for (k, &line) in doubles.lines.iter().enumerate() {
-                let factor = doubles.factors[line];
-                if factor != 0.0 {
-                    let source = &doubles.values[k * doubles.stride + start..][..WIDTH];
-                    sums = lanes(|lane| sums[lane] + factor * source[lane]);
-                }
-            }
-            target[start..][..WIDTH].copy_from_slice(&sums);
-        });
-    }
+        }
+        target[start..][..WIDTH].copy_from_slice(&sums);
+    });
 }
 
 #[inline(always)]
@@ -253,21 +209,21 @@ fn for_each_plane_group(
     }
 }
 
-vectorised! {
-    /// Writes a linear function of points whose three coordinates take turns, a group at a time.
-    pub fn write_plane(target: &mut [f64], table: &[f64], factors: [f64; 3]) {
-        let target = target.as_chunks_mut::<LANES>().0;
-        for_each_plane_group(table, factors, |group, heights| target[group] = heights);
-    }
+/// Writes a linear function of points whose three coordinates take turns, a group at a time.
+#[inline(always)]
+pub fn write_plane(target: &mut [f64], table: &[f64], factors: [f64; 3]) {
+    let target = target.as_chunks_mut::<LANES>().0;
+    for_each_plane_group(table, factors, |group, heights| target[group] = heights);
 }
 
-vectorised! {
-    /// The least value of the same function.
-    pub fn least_on_plane(table: &[f64], factors: [f64; 3]) -> f64 {
-        let mut negated = [f64::NEG_INFINITY; LANES];
-        for_each_plane_group(table, factors, |_, heights| negated = lanes(|lane| larger(-heights[lane], negated[lane])));
-        -largest_lane(negated)
-    }
+/// The least value of the same function.
+#[inline(always)]
+pub fn least_on_plane(table: &[f64], factors: [f64; 3]) -> f64 {
+    let mut negated = [f64::NEG_INFINITY; LANES];
+    for_each_plane_group(table, factors, |_, heights| {
+        negated = lanes(|lane| larger(-heights[lane], negated[lane]))
+    });
+    -largest_lane(negated)
 }
 
 /// How soon a point overtakes the key: the reciprocal of the step at which it does.
@@ -276,15 +232,22 @@ fn urgency(rate: f64, cost: f64, rate_base: f64, cost_base: f64, slack: f64) -> 
     (rate - rate_base) / (larger(cost - cost_base, 0.0) + slack)
 }
 
-vectorised! {
-    /// The greatest [`urgency`] of the points, or zero.
-    pub fn greatest_urgency(rates: &[f64], costs: &[f64], rate_base: f64, cost_base: f64, slack: f64) -> f64 {
-        let mut most = [0.0; LANES];
-        for (rates, costs) in rates.as_chunks::<LANES>().0.iter().zip(costs.as_chunks::<LANES>().0) {
-            most = lanes(|lane| larger(urgency(rates[lane], costs[lane], rate_base, cost_base, slack), most[lane]));
-        }
-        largest_lane(most)
+/// The greatest [`urgency`] of the points, or zero.
+#[inline(always)]
+pub fn greatest_urgency(
+    rates: &[f64],
+    costs: &[f64],
+    rate_base: f64,
+    cost_base: f64,
+    slack: f64,
+) -> f64 {
+    let mut most = [0.0; LANES];
+    for (rates, costs) in rates.as_chunks::<LANES>().0.iter().zip(costs.as_chunks::<LANES>().0) {
+        most = lanes(|lane| {
+            larger(urgency(rates[lane], costs[lane], rate_base, cost_base, slack), most[lane])
+        });
     }
+    largest_lane(most)
 }
 
 vectorised! {
@@ -301,14 +264,15 @@ vectorised! {
     }
 }
 
-vectorised! {
-    /// The least of `values + penalties`, which also replace `values`.
-    pub fn least_after_adding(values: &mut [f64], penalties: &[f64]) -> f64 {
-        let mut negated = [f64::NEG_INFINITY; LANES];
-        for (values, penalties) in values.as_chunks_mut::<LANES>().0.iter_mut().zip(penalties.as_chunks::<LANES>().0) {
-            *values = lanes(|lane| values[lane] + penalties[lane]);
-            negated = lanes(|lane| larger(-values[lane], negated[lane]));
-        }
-        -largest_lane(negated)
+/// The least of `values + penalties`, which also replace `values`.
+#[inline(always)]
+pub fn least_after_adding(values: &mut [f64], penalties: &[f64]) -> f64 {
+    let mut negated = [f64::NEG_INFINITY; LANES];
+    for (values, penalties) in
+        values.as_chunks_mut::<LANES>().0.iter_mut().zip(penalties.as_chunks::<LANES>().0)
+    {
+        *values = lanes(|lane| values[lane] + penalties[lane]);
+        negated = lanes(|lane| larger(-values[lane], negated[lane]));
     }
+    -largest_lane(negated)
 }

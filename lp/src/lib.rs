@@ -13,6 +13,7 @@ mod kernels;
 mod matrix;
 mod program;
 mod scaling;
+mod simd;
 mod simplex;
 mod tolerance;
 mod vector;

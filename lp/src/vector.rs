@@ -53,6 +53,11 @@ impl SparseVector {
         self.count += 1;
     }
 
+    #[inline(always)]
+    pub(crate) fn indices(&self) -> &[u32] {
+        &self.listed[..self.count]
+    }
+
     /// The listed entries.
     #[inline(always)]
     pub fn entries(&self) -> impl Iterator<Item = (usize, f64)> + '_ {
@@ -64,6 +69,12 @@ impl SparseVector {
     pub(crate) fn relist(&mut self, size: usize) {
         self.count =
             crate::kernels::list_nonzeros(&mut self.values[..padded(size)], ZERO, &mut self.listed);
+    }
+
+    /// After `values` was written directly for reading by index alone: spares listing the nonzeros.
+    #[inline]
+    pub(crate) fn forget_list(&mut self) {
+        self.count = self.values.len();
     }
 
     #[inline]

@@ -1,10 +1,12 @@
 //! Which points of a region can be vertices of its convex hull.
 //!
-//! A planar chain gets its exact hull by Andrew's monotone chain. A grid keeps the points that are
+//! A planar chain gets its exact hull by Andrew's monotone chain, a convex run at a time.
+//! A grid keeps the points that are
 //! on the hull of their grid line along both axes, a small superset of the vertices.
 
 use rustc_hash::FxHashMap;
 
+use super::bends::{View, runs_between};
 use super::{Points, Region};
 
 /// The side of the last coordinate on which a cheapest point can lie.
@@ -15,35 +17,15 @@ pub enum Side {
     Both,
 }
 
-/// Appends the lower hull (the upper one if `sign` is -1) of points given by nondecreasing x.
-#[inline]
-fn push_chain(
-    xs: &[f64],
-    zs: &[f64],
-    sign: f64,
-    candidates: impl Iterator<Item = u32>,
-    chain: &mut Vec<u32>,
-) {
-    let base = chain.len();
-    let at = |point: u32| (xs[point as usize], sign * zs[point as usize]);
-    for point in candidates {
-        let (x, z) = at(point);
-        if let Some((last_x, last_z)) = chain[base..].last().map(|&last| at(last))
-            && last_x == x
-        {
-            if last_z <= z {
-                continue;
-            }
-            chain.pop();
+impl Side {
+    /// For each side that this stands for, whether it is the upper one.
+    #[inline]
+    fn as_uppers(self) -> &'static [bool] {
+        match self {
+            Side::Lower => &[false],
+            Side::Upper => &[true],
+            Side::Both => &[false, true],
         }
-        while let &[.., a, b] = &chain[base..] {
-            let ((ax, az), (bx, bz)) = (at(a), at(b));
-            if (z - bz) * (bx - ax) > (bz - az) * (x - bx) {
-                break;
-            }
-            chain.pop();
-        }
-        chain.push(point);
     }
 }
 
@@ -52,19 +34,8 @@ fn push_chain(
 pub fn outline(points: &Points, region: Region, side: Side, hull: &mut Vec<u32>) -> usize {
     let (first, last) = (region.first[0], region.last[0]);
     let push_side = |upper: bool, hull: &mut Vec<u32>| {
-        let bends = points.bends(upper);
-        let inner = bends[bends.partition_point(|&point| point <= first)..]
-            .iter()
-            .copied()
-            .take_while(|&point| point < last);
-        let candidates = [first].into_iter().chain(inner).chain([last]);
-        push_chain(
-            points.coordinate(0),
-            points.coordinate(1),
-            if upper { -1.0 } else { 1.0 },
-            candidates,
-            hull,
-        );
+        let runs = runs_between(points.runs(upper), first, last);
+        points.view(0, upper).push_hull(first, runs, last, hull);
     };
     hull.clear();
     push_side(side == Side::Upper, hull);
@@ -82,6 +53,12 @@ pub fn outline(points: &Points, region: Region, side: Side, hull: &mut Vec<u32>)
     turn
 }
 
+#[inline]
+fn push_line(view: View<'_>, line: impl Iterator<Item = u32>, hull: &mut Vec<u32>) {
+    let base = hull.len();
+    line.for_each(|point| view.push_point(point, base, hull));
+}
+
 /// Writes, in order, the points of a grid's region that are on the hull of both their grid lines.
 fn sift(points: &Points, region: Region, side: Side, kept: &mut Vec<u32>, lines: &mut Vec<u32>) {
     kept.clear();
@@ -90,26 +67,15 @@ fn sift(points: &Points, region: Region, side: Side, kept: &mut Vec<u32>, lines:
         return;
     }
     let width = points.width() as u32;
-    let signs: &[f64] = match side {
-        Side::Lower => &[1.0],
-        Side::Upper => &[-1.0],
-        Side::Both => &[1.0, -1.0],
-    };
-    for &sign in signs {
+    for &upper in side.as_uppers() {
         lines.clear();
         for i in region.first[0]..=region.last[0] {
             let line = i * width + region.first[1]..i * width + region.last[1] + 1;
-            push_chain(points.coordinate(1), points.coordinate(2), sign, line, lines);
+            push_line(points.view(1, upper), line, lines);
         }
         lines.sort_unstable_by_key(|&point| u64::from(point % width) << 32 | u64::from(point));
         for line in lines.chunk_by(|a, b| a % width == b % width) {
-            push_chain(
-                points.coordinate(0),
-                points.coordinate(2),
-                sign,
-                line.iter().copied(),
-                kept,
-            );
+            push_line(points.view(0, upper), line.iter().copied(), kept);
         }
     }
     kept.sort_unstable();
@@ -128,8 +94,10 @@ pub struct HullCache {
 impl HullCache {
     const MOST_POINTS: usize = 1 << 21;
     const MOST_REGIONS: usize = 1 << 16;
-    /// A region with no more points than this is quicker done than looked up.
-    const SMALL: u32 = 12;
+    /// A chain's region with no more runs than this is quicker done than looked up.
+    const FEW_RUNS: usize = 5;
+    /// Nor is its hull stored if it has more than this many vertices per run.
+    const LONG_RUN: usize = 16;
 
     pub fn clear(&mut self) {
         self.known.clear();
@@ -145,7 +113,14 @@ impl HullCache {
         side: Side,
         found: &mut Vec<u32>,
     ) -> usize {
-        if points.width() == 1 && region.last[0] - region.first[0] < Self::SMALL {
+        let count =
+            |&upper: &bool| runs_between(points.runs(upper), region.first[0], region.last[0]).len();
+        let runs = match points.width() {
+            1 if region.last[0] - region.first[0] <= 2 * Self::FEW_RUNS as u32 => 0,
+            1 => side.as_uppers().iter().map(count).sum(),
+            _ => points.count() + Self::FEW_RUNS,
+        };
+        if runs <= Self::FEW_RUNS {
             return outline(points, region, side, found);
         }
         if let Some(&[start, end, turn]) = self.known.get(&(block as u32, region)) {
@@ -159,6 +134,9 @@ impl HullCache {
             sift(points, region, side, found, &mut self.lines);
             0
         };
+        if found.len() > Self::LONG_RUN * runs {
+            return turn;
+        }
         if self.store.len() > Self::MOST_POINTS || self.known.len() > Self::MOST_REGIONS {
             self.clear();
         }

@@ -5,9 +5,11 @@
 //! is cheaper than the key. Only *candidates* need a look: a planar chain walks along its hull
 //! (`walk`), and any other block scans contiguous arrays (`scan`). A *slot* numbers a candidate.
 
+mod affordable;
+mod bends;
 mod hull;
 mod points;
-mod scan;
+pub mod scan;
 mod walk;
 
 use std::sync::Arc;
@@ -62,15 +64,21 @@ pub struct Block {
     pub slot: u32,
     pub mode: Mode,
     side: Side,
-    /// Whether the region has changed since the candidates were listed.
+    /// Whether the candidates must be listed again before they are used.
     pub is_stale: bool,
     /// Whether the key or a basic point may be no candidate.
     pub needs_check: bool,
+    /// While walking: the least rise along each of the two edges that shows the key to be cheapest.
+    floors: [f64; 2],
+    /// While walking: the steps from the key to a point a little inside each end of the region.
+    inner_ends: [[f64; 2]; 2],
     /// The dual tolerance per unit of length.
     pub slack: f64,
     pub key: u32,
-    /// While walking: the steps from the key to the second point of the region, and to the last but one.
-    inner_ends: [[f64; 2]; 2],
+    /// Whether the candidates are those of a larger region, whose ends are `listed`. The key is the
+    /// cheapest of those too, so a new hull can wait until the key is to move.
+    pub is_loose: bool,
+    listed: [u32; 2],
     turn: u32,
     /// The positions in the basis of its basic points.
     pub basics: Vec<u32>,
@@ -101,7 +109,10 @@ impl Block {
             needs_check: true,
             slack: 0.0,
             key: 0,
+            floors: [f64::INFINITY; 2],
             inner_ends: [[0.0; 2]; 2],
+            is_loose: false,
+            listed: [0; 2],
             turn: 0,
             basics: Vec::new(),
             candidates: Vec::new(),
@@ -140,13 +151,39 @@ impl Block {
             true => Side::Upper,
             false => Side::Both,
         };
-        self.is_stale = true;
+        (self.is_stale, self.floors) = (true, [f64::INFINITY; 2]);
         before != (self.mode, self.side)
+    }
+
+    /// Takes a new region. Returns whether that has made the candidates stale.
+    #[inline]
+    pub fn set_region(&mut self, region: Region) -> bool {
+        if std::mem::replace(&mut self.region, region) == region || self.is_stale {
+            return false;
+        }
+        let (first, last) = (region.first[0], region.last[0]);
+        let is_around_key = (self.listed[0] <= first)
+            & (first <= self.key)
+            & (self.key <= last)
+            & (last <= self.listed[1]);
+        if is_around_key
+            & (self.mode == Mode::Walk)
+            & self.basics.is_empty()
+            & !self.needs_check
+            & !self.has_long_hull()
+        {
+            self.is_loose = [first, last] != self.listed;
+            self.measure_to_ends();
+        } else {
+            self.is_stale = true;
+        }
+        self.is_stale
     }
 
     /// Lists the candidates of the current region. `slot` is void until the key is set again.
     pub fn list_candidates(&mut self, index: usize, cache: &mut HullCache) {
-        self.is_stale = false;
+        (self.is_stale, self.is_loose) = (false, false);
+        self.listed = [self.region.first[0], self.region.last[0]];
         if self.mode != Mode::Full {
             self.turn =
                 cache.candidates(index, &self.points, self.region, self.side, &mut self.candidates)
@@ -216,11 +253,11 @@ impl Block {
     pub fn least_price(&self, prices: Prices<'_>, key_values: &[f64], terms: &mut Terms) -> f64 {
         if self.is_surely_cheapest(prices.columns) {
             let ([along, up], [x, z]) = (self.in_plane(prices.columns), self.in_plane(key_values));
-            along * x + up * z
+            along * x + up * z - self.slack * self.extent * walk::NOISE
         } else if self.mode == Mode::Walk {
             self.lowest_vertex(self.in_plane(prices.columns)).1
         } else {
-            self.least_scanned(prices, terms)
+            scan::least_scanned(self, prices, terms)
         }
     }
 
@@ -294,72 +331,6 @@ impl Block {
         }
         self.point_rows.truncate(kept);
         self.point_values.truncate(kept * stride);
-    }
-
-    /// The smallest box around the region's points that cost at most `allowance` more than the key.
-    #[inline]
-    pub fn affordable(&self, reduced: &[f64], allowance: f64) -> Region {
-        let limit = self.cost_in(self.slot, reduced) + allowance;
-        match self.mode {
-            Mode::Walk => {
-                let ([along, up], xs, zs) =
-                    (self.in_plane(reduced), self.points.coordinate(0), self.points.coordinate(1));
-                self.shrink(|point| along * xs[point] + up * zs[point] <= limit)
-            }
-            Mode::Sifted => {
-                let [(a, xs), (b, ys), (c, zs)] = [0, 1, 2].map(|which| {
-                    (reduced[self.points.columns()[which]], self.points.coordinate(which))
-                });
-                self.shrink(|point| a * xs[point] + b * ys[point] + c * zs[point] <= limit)
-            }
-            Mode::Full => self.shrink(|point| self.scan.costs[point - self.scan.offset] <= limit),
-        }
-    }
-
-    /// Writes, for each point of a chain's region, whether it costs at most `allowance` more than the key.
-    pub fn write_affordable(&self, reduced: &[f64], allowance: f64, flags: &mut Vec<bool>) {
-        let limit = self.cost_in(self.slot, reduced) + allowance;
-        let (first, last) = (self.region.first[0] as usize, self.region.last[0] as usize);
-        flags.clear();
-        if self.mode == Mode::Walk {
-            let ([along, up], [xs, zs]) = (
-                self.in_plane(reduced),
-                [0, 1].map(|which| &self.points.coordinate(which)[first..=last]),
-            );
-            flags.extend(xs.iter().zip(zs).map(|(x, z)| along * x + up * z <= limit));
-        } else {
-            flags.extend(
-                self.scan.costs[first - self.scan.offset..=last - self.scan.offset]
-                    .iter()
-                    .map(|&cost| cost <= limit),
-            );
-        }
-    }
-
-    #[inline(always)]
-    fn shrink(&self, is_cheap: impl Fn(usize) -> bool) -> Region {
-        let (mut region, key, width) =
-            (self.region, self.points.indices(self.key as usize), self.points.width());
-        if width == 1 {
-            region.first[0] =
-                (region.first[0]..key[0]).find(|&point| is_cheap(point as usize)).unwrap_or(key[0]);
-            region.last[0] = (key[0] + 1..region.last[0] + 1)
-                .rfind(|&point| is_cheap(point as usize))
-                .unwrap_or(key[0]);
-            return region;
-        }
-        for (axis, stride, across_stride) in [(0, width, 1), (1, 1, width)] {
-            let (from, to) = (region.first[1 - axis] as usize, region.last[1 - axis] as usize);
-            let has_cheap = |&line: &u32| {
-                let at = |across: usize| is_cheap(line as usize * stride + across * across_stride);
-                at(to) || (from..to).any(at)
-            };
-            region.first[axis] =
-                (region.first[axis]..key[axis]).find(has_cheap).unwrap_or(key[axis]);
-            region.last[axis] =
-                (key[axis] + 1..region.last[axis] + 1).rfind(has_cheap).unwrap_or(key[axis]);
-        }
-        region
     }
 
     /// By how much a point's reduced cost exceeds the key's.

@@ -2,6 +2,7 @@
 
 use std::sync::OnceLock;
 
+use super::bends::{Run, View};
 use crate::aligned::Aligned;
 use crate::kernels::padded;
 
@@ -29,9 +30,9 @@ pub struct Points {
     pub(crate) table: Aligned,
     count: usize,
     width: usize,
+    last_line: u32,
     ranges: Vec<(f64, f64)>,
-    /// In a chain, the interior points at which the second coordinate bends up, and down.
-    bends: [OnceLock<Vec<u32>>; 2],
+    runs: [OnceLock<Vec<Run>>; 2],
 }
 
 impl Points {
@@ -65,7 +66,8 @@ impl Points {
             table,
             count,
             width,
-            bends: Default::default(),
+            last_line: (count / width - 1) as u32,
+            runs: Default::default(),
         }
     }
 
@@ -100,10 +102,11 @@ impl Points {
     }
 
     /// The region that holds every point.
+    #[inline]
     pub fn whole(&self) -> Region {
         Region {
             first: [0, 0],
-            last: [(self.count / self.width - 1) as u32, self.width as u32 - 1],
+            last: [self.last_line, self.width as u32 - 1],
             without: Region::NO_POINT,
         }
     }
@@ -132,18 +135,16 @@ impl Points {
             .filter(move |&point| point != region.without as usize)
     }
 
-    /// The interior points of a chain that can be vertices of its lower or upper hull.
-    pub(crate) fn bends(&self, upper: bool) -> &[u32] {
-        self.bends[usize::from(upper)].get_or_init(|| {
-            let (xs, zs, sign) =
-                (self.coordinate(0), self.coordinate(1), if upper { -1.0 } else { 1.0 });
-            let bends_at = |k: usize| {
-                let (before, after) = (xs[k] - xs[k - 1], xs[k + 1] - xs[k]);
-                before == 0.0
-                    || after == 0.0
-                    || sign * ((zs[k + 1] - zs[k]) * before - (zs[k] - zs[k - 1]) * after) > 0.0
-            };
-            (1..self.count - 1).filter(|&k| bends_at(k)).map(|k| k as u32).collect()
-        })
+    /// The last coordinate along an input, from below or from above.
+    #[inline]
+    pub(super) fn view(&self, axis: usize, upper: bool) -> View<'_> {
+        let (xs, zs) = (self.coordinate(axis), self.coordinate(self.columns.len() - 1));
+        View { xs, zs, sign: if upper { -1.0 } else { 1.0 } }
+    }
+
+    /// The inner points of a planar chain that can be vertices of its lower or upper hull.
+    #[inline]
+    pub(super) fn runs(&self, upper: bool) -> &[Run] {
+        self.runs[usize::from(upper)].get_or_init(|| self.view(0, upper).runs())
     }
 }

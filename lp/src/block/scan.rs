@@ -4,6 +4,7 @@
 use super::{Block, Mode, Move, Prices};
 use crate::aligned::Aligned;
 use crate::kernels::{self, LANES, Table, padded};
+use crate::simd::vectorised;
 
 #[derive(Clone, Debug, Default)]
 pub struct Scan {
@@ -15,6 +16,7 @@ pub struct Scan {
     penalties: Aligned,
     pub costs: Aligned,
     rates: Aligned,
+    urgency: f64,
 }
 
 /// Room for one block's prices, and the effort spent on pricing.
@@ -70,7 +72,7 @@ impl Block {
     }
 
     /// Writes every slot's price, in full mode.
-    #[inline]
+    #[inline(always)]
     fn price_window(&self, target: &mut [f64], prices: Prices<'_>, terms: &mut Terms) {
         let (columns, stride) = (self.points.columns(), padded(self.points.count()));
         terms.work +=
@@ -82,9 +84,8 @@ impl Block {
         kernels::combine_tables(target, &coordinates, &rows, prices.row_sign);
     }
 
-    /// Computes the reduced costs afresh.
-    #[inline]
-    pub fn reprice(&mut self, prices: Prices<'_>, terms: &mut Terms) {
+    #[inline(always)]
+    fn write_costs(&mut self, prices: Prices<'_>, terms: &mut Terms) {
         if self.mode == Mode::Sifted {
             let factors = self.in_space(prices.columns);
             terms.work += 10 + self.scan.costs.len() as u64;
@@ -96,8 +97,8 @@ impl Block {
         self.scan.costs = costs;
     }
 
-    #[inline]
-    pub(super) fn least_scanned(&self, prices: Prices<'_>, terms: &mut Terms) -> f64 {
+    #[inline(always)]
+    fn least_of_all(&self, prices: Prices<'_>, terms: &mut Terms) -> f64 {
         let slots = self.scan.costs.len();
         if self.mode == Mode::Sifted {
             terms.work += 10 + slots as u64 / 2;
@@ -119,15 +120,18 @@ impl Block {
     }
 
     /// Computes each slot's entry in the pivot row. Returns false if they are surely all zero.
-    #[inline]
-    pub fn compute_rates(&mut self, prices: Prices<'_>, terms: &mut Terms) -> bool {
+    #[inline(always)]
+    fn compute_rates(&mut self, prices: Prices<'_>, terms: &mut Terms) -> bool {
         if self.mode == Mode::Sifted {
             let factors = self.in_space(prices.columns);
             terms.work += 20 + self.scan.rates.len() as u64;
             kernels::write_plane(&mut self.scan.rates, &self.scan.table, factors);
             return true;
         }
-        let is_touched = self.point_rows.iter().any(|&row| prices.rows[row as usize] != 0.0)
+        let is_touched = self
+            .point_rows
+            .iter()
+            .fold(false, |any, &row| any | (prices.rows[row as usize] != 0.0))
             || self.points.columns().iter().any(|&column| prices.columns[column] != 0.0);
         if is_touched {
             let mut rates = std::mem::take(&mut self.scan.rates);
@@ -135,11 +139,6 @@ impl Block {
             self.scan.rates = rates;
         }
         is_touched
-    }
-
-    #[inline]
-    pub fn take_dual_step(&mut self, step: f64) {
-        kernels::add_multiple(&mut self.scan.costs, -step, &self.scan.rates);
     }
 
     #[inline(always)]
@@ -151,15 +150,19 @@ impl Block {
         )
     }
 
-    /// The reciprocal of the longest dual step that leaves the point in `from` the cheapest, to
-    /// within the tolerance; zero if it stays so for good.
-    #[inline]
-    pub fn urgency(&self, from: u32, least_rate: f64) -> f64 {
+    #[inline(always)]
+    fn urgency_from(&self, from: u32, least_rate: f64) -> f64 {
         let (rate, cost, slack) = self.bases(from, least_rate);
         kernels::greatest_urgency(&self.scan.rates, &self.scan.costs, rate, cost, slack)
     }
 
-    /// The move that has this [`Block::urgency`]. Among ties it is the one with the greatest rate.
+    /// The key's [`urgency`], as [`price_pivot_row`] found it.
+    #[inline]
+    pub fn key_urgency(&self) -> f64 {
+        self.scan.urgency
+    }
+
+    /// The move that has this [`urgency`]. Among ties it is the one with the greatest rate.
     pub fn urgent_move(&self, from: u32, least_rate: f64, urgency: f64) -> Move {
         let ((rate, cost, slack), scan) = (self.bases(from, least_rate), &self.scan);
         let slot = kernels::find_urgency(&scan.rates, &scan.costs, rate, cost, slack, urgency);
@@ -172,6 +175,54 @@ impl Block {
             rate,
             length,
             edge_rate: rate,
+        }
+    }
+}
+
+vectorised! {
+    /// Computes a block's reduced costs afresh.
+    pub fn reprice(block: &mut Block, prices: Prices<'_>, terms: &mut Terms) {
+        block.write_costs(prices, terms);
+    }
+}
+
+vectorised! {
+    /// The least price of any of a block's points.
+    pub fn least_scanned(block: &Block, prices: Prices<'_>, terms: &mut Terms) -> f64 {
+        block.least_of_all(prices, terms)
+    }
+}
+
+vectorised! {
+    /// The reciprocal of the longest dual step that leaves the point in `from` the cheapest, to
+    /// within the tolerance; zero if it stays so for good.
+    pub fn urgency(block: &Block, from: u32, least_rate: f64) -> f64 {
+        block.urgency_from(from, least_rate)
+    }
+}
+
+vectorised! {
+    /// Computes the listed blocks' entries in the pivot row, and keeps listed those that have any.
+    pub fn price_pivot_row(blocks: &mut [Block], listed: &mut Vec<u32>, prices: Prices<'_>, least_rate: f64, terms: &mut Terms) {
+        let mut kept = 0;
+        for k in 0..listed.len() {
+            let block = &mut blocks[listed[k] as usize];
+            if block.compute_rates(prices, terms) {
+                block.scan.urgency = block.urgency_from(block.slot, least_rate);
+                listed[kept] = listed[k];
+                kept += 1;
+            }
+        }
+        listed.truncate(kept);
+    }
+}
+
+vectorised! {
+    /// Moves the listed blocks' reduced costs along the pivot row.
+    pub fn take_dual_step(blocks: &mut [Block], listed: &[u32], step: f64) {
+        for &index in listed {
+            let scan = &mut blocks[index as usize].scan;
+            kernels::add_multiple_inline(&mut scan.costs, -step, &scan.rates);
         }
     }
 }

@@ -1,7 +1,21 @@
 //! Pricing a planar block along its hull. As the dual step grows, the cheapest vertex moves from
 //! neighbour to neighbour in one direction, so a step does not depend on the number of points.
 
+use super::bends::gallop;
 use super::{Block, Mode, Move, Side};
+
+/// Losing less than one in this many of a region's points at an end is not worth a new hull.
+const RIM: u32 = 16;
+
+/// The share of the dual tolerance that covers the rounding in a basic edge's reduced cost.
+pub const NOISE: f64 = 1e-3;
+
+/// A step in the plane with the size of its column.
+#[inline(always)]
+fn measured([dx, dz]: [f64; 2], norms: [f64; 2]) -> [f64; 3] {
+    let (along, up) = (norms[0] * dx.abs(), norms[1] * dz.abs());
+    [dx, dz, if along > up { along } else { up }]
+}
 
 impl Block {
     /// What a per-column array holds for the two coordinates.
@@ -37,8 +51,7 @@ impl Block {
     #[inline(always)]
     fn chord(&self, from: u32, to: u32) -> [f64; 3] {
         let ([x0, z0], [x1, z1]) = (self.vertex(from), self.vertex(to));
-        let (along, up) = (self.norms[0] * (x1 - x0).abs(), self.norms[1] * (z1 - z0).abs());
-        [x1 - x0, z1 - z0, if along > up { along } else { up }]
+        measured([x1 - x0, z1 - z0], [self.norms[0], self.norms[1]])
     }
 
     #[inline(always)]
@@ -48,26 +61,40 @@ impl Block {
 
     #[inline]
     pub(super) fn measure_from_key(&mut self) {
-        self.edges = [self.edge(self.slot, false), self.edge(self.slot, true)];
-        let (first, last, [x, z]) =
-            (self.region.first[0], self.region.last[0], self.vertex(self.slot));
-        let (xs, zs) = self.points.table.split_at(self.points.table.len() / 2);
-        let step_to = |point: u32| [xs[point as usize] - x, zs[point as usize] - z];
-        self.inner_ends =
-            [step_to((first + 1).min(self.key)), step_to(last.saturating_sub(1).max(self.key))];
+        let (xs, zs) = (self.points.coordinate(0), self.points.coordinate(1));
+        let (key, norms) = (self.key as usize, [self.norms[0], self.norms[1]]);
+        for (way, is_forward) in [false, true].into_iter().enumerate() {
+            let next = self.candidates[self.neighbour(self.slot, is_forward) as usize] as usize;
+            self.edges[way] = measured([xs[next] - xs[key], zs[next] - zs[key]], norms);
+            // On a closed hull a tie shows nothing, since the dearest side can be as flat as the cheapest.
+            let floor =
+                if self.side == Side::Both { self.extent } else { -NOISE * self.edges[way][2] };
+            self.floors[way] = self.slack * floor;
+        }
+        self.measure_to_ends();
     }
 
-    /// Whether the key's neighbours show, without a search, that no point is cheaper. On a closed
-    /// hull a tie shows nothing, since the dearest side can be as flat as the cheapest.
+    #[inline(always)]
+    pub(super) fn measure_to_ends(&mut self) {
+        let (xs, zs) = (self.points.coordinate(0), self.points.coordinate(1));
+        let (first, last, key) = (self.region.first[0], self.region.last[0], self.key as usize);
+        let step_to = |point: u32| [xs[point as usize] - xs[key], zs[point as usize] - zs[key]];
+        let rim = 1 + (last - first) / RIM;
+        self.inner_ends =
+            [step_to((first + rim).min(self.key)), step_to(last.saturating_sub(rim).max(self.key))];
+    }
+
+    /// Whether the key's neighbours show, without a search, that no point is cheaper by more than
+    /// [`NOISE`] times the block's tolerance.
     #[inline(always)]
     pub fn is_surely_cheapest(&self, reduced: &[f64]) -> bool {
         let [along, up] = self.in_plane(reduced);
-        let least = if self.side == Side::Both { self.slack * self.extent } else { 0.0 };
-        let rises = |[dx, dz, _]: [f64; 3]| along * dx + up * dz >= least;
-        (self.mode == Mode::Walk) & rises(self.edges[0]) & rises(self.edges[1])
+        let rises =
+            |way: usize| along * self.edges[way][0] + up * self.edges[way][1] >= self.floors[way];
+        rises(0) & rises(1)
     }
 
-    /// Whether each end of the region is surely on a piece with a point within `allowance` of the key.
+    /// Whether the region surely has a point within `allowance` of the key near each of its ends.
     #[inline(always)]
     pub fn has_affordable_ends(&self, reduced: &[f64], allowance: f64) -> bool {
         let [along, up] = self.in_plane(reduced);
@@ -117,12 +144,15 @@ impl Block {
         let (costs, rates) = (self.in_plane(reduced), self.in_plane(pivot_row));
         let rate = self.edges.map(|[dx, dz, _]| rates[0] * dx + rates[1] * dz);
         let rises = [0, 1].map(|way| rate[way] > least_rate * self.edges[way][2]);
-        if !(rises[0] | rises[1]) {
+        // Between two level edges, the key may be on the lowest side of a closed hull or on the highest.
+        let is_level = |way: usize| rate[way].abs() <= least_rate * self.edges[way][2];
+        let is_unsure = self.side == Side::Both && is_level(0) && is_level(1);
+        if !(rises[0] | rises[1] | is_unsure) {
             return None;
         }
         let cost = self.edges.map(|[dx, dz, _]| costs[0] * dx + costs[1] * dz);
-        if self.side == Side::Both && self.is_indifferent(costs) {
-            // Every point costs the same. The longest chord spares the pivots along the short ones.
+        if is_unsure || (self.side == Side::Both && self.is_indifferent(costs)) {
+            // Every point comes to cost the same. The longest chord spares the pivots along the short ones.
             let to = self.lowest_vertex([-rates[0], -rates[1]]).0;
             let step = self.step_to(self.slot, to, costs, rates, least_rate)?;
             let from = if self.basics.is_empty() { self.lowest_vertex(rates).0 } else { self.slot };
@@ -160,6 +190,51 @@ impl Block {
     ) -> Option<Move> {
         let next = self.neighbour(slot, self.neighbour(previous, true) == slot);
         self.step_to(slot, next, self.in_plane(reduced), self.in_plane(pivot_row), least_rate)
+    }
+
+    /// Whether it walks, and at most its first coordinate is in any row.
+    pub fn is_one_sided_walk(&self) -> bool {
+        self.mode == Mode::Walk && self.side != Side::Both
+    }
+
+    /// Whether the hull has enough vertices for [`Block::leap`] to pay.
+    #[inline]
+    pub fn has_long_hull(&self) -> bool {
+        self.mode == Mode::Walk && self.candidates.len() > 24
+    }
+
+    /// After the move from `previous` to `slot`, the further moves along the same side of the hull
+    /// that a dual step of `length` makes: their number, and the last one with the cost and rate of all.
+    pub fn leap(
+        &self,
+        previous: u32,
+        slot: u32,
+        reduced: &[f64],
+        pivot_row: &[f64],
+        length: f64,
+    ) -> (u32, Move) {
+        let (costs, rates) = (self.in_plane(reduced), self.in_plane(pivot_row));
+        let (is_forward, last) =
+            (self.neighbour(previous, true) == slot, self.candidates.len() as u32 - 1);
+        let room = match is_forward {
+            true if slot < self.turn => self.turn - slot,
+            true => last - slot,
+            false if slot > self.turn => slot - self.turn,
+            false => slot,
+        };
+        let at = |count: u32| if is_forward { slot + count } else { slot - count };
+        let rise = |from: u32, to: u32, by: [f64; 2]| {
+            let ([x0, z0], [x1, z1]) = (self.vertex(from), self.vertex(to));
+            by[0] * (x1 - x0) + by[1] * (z1 - z0)
+        };
+        let count = gallop(room, |count| {
+            let (from, to) = (at(count), at(count + 1));
+            let rate = rise(from, to, rates);
+            rate > 0.0 && rise(from, to, costs) < length * rate
+        });
+        let (end, from) = (at(count), count.checked_sub(1).map_or(previous, at));
+        let (cost, rate) = (rise(slot, end, costs), rise(slot, end, rates));
+        (count, Move { from, slot: end, cost, rate, length: 0.0, edge_rate: 0.0 })
     }
 
     #[inline(always)]

@@ -12,7 +12,18 @@ pub struct DenseInverse {
     /// Entry (position, row) is at `row * padded(size) + position`.
     inverse: Aligned,
     scratch: Aligned,
+    elimination: Elimination,
     pub work: u64,
+}
+
+/// What an inversion works in.
+#[derive(Clone, Debug, Default)]
+struct Elimination {
+    order: Vec<usize>,
+    /// Per column of the identity, the position that has replaced it.
+    position_at: Vec<Option<usize>>,
+    column: SparseVector,
+    row: SparseVector,
 }
 
 impl DenseInverse {
@@ -26,12 +37,25 @@ impl DenseInverse {
         self.inverse.reset(size * stride, 0.0);
         (0..size).for_each(|row| self.inverse[row * stride + row] = 1.0);
 
-        let mut order: Vec<usize> = (0..size).collect();
-        order.sort_by_key(|&position| columns.length(position));
-        let mut position_at = vec![None; size];
+        let mut elimination = std::mem::take(&mut self.elimination);
+        let repairs = self.eliminate(columns, &mut elimination);
+        self.elimination = elimination;
+        if repairs.is_empty() { Ok(()) } else { Err(repairs) }
+    }
+
+    fn eliminate(&mut self, columns: &Lines, buffers: &mut Elimination) -> Vec<(usize, usize)> {
+        let (size, stride) = (self.size, padded(self.size));
+        let Elimination { order, position_at, column, row } = buffers;
+        if position_at.len() != size {
+            (*column, *row) = (SparseVector::new(size), SparseVector::new(size));
+        }
+        order.clear();
+        order.extend(0..size);
+        order.sort_unstable_by_key(|&position| (columns.length(position), position));
+        position_at.clear();
+        position_at.resize(size, None);
         let mut dependent = Vec::new();
-        let (mut column, mut row) = (SparseVector::new(size), SparseVector::new(size));
-        for position in order {
+        for &position in order.iter() {
             if let (&[unit], &[1.0]) = columns.slices(position)
                 && position_at[unit as usize].is_none()
             {
@@ -40,7 +64,7 @@ impl DenseInverse {
             }
             column.clear();
             columns.line(position).for_each(|(index, value)| column.push(index, value));
-            self.solve(&mut column);
+            self.solve(column);
             let open = column
                 .entries()
                 .filter(|&(slot, value)| position_at[slot].is_none() && value.abs() > SINGULAR);
@@ -49,25 +73,25 @@ impl DenseInverse {
                 continue;
             };
             position_at[slot] = Some(position);
-            self.inverse_row(slot, &mut row);
-            self.update(slot, &column, &row, None);
+            self.inverse_row(slot, row);
+            self.update(slot, column, row, None);
         }
         if !dependent.is_empty() {
-            return Err(dependent
+            return dependent
                 .into_iter()
                 .zip((0..size).filter(|&slot| position_at[slot].is_none()))
-                .collect());
+                .collect();
         }
-        let position_at: Vec<usize> = position_at.into_iter().flatten().collect();
         for line in self.inverse.chunks_exact_mut(stride.max(1)) {
             self.scratch.copy_from_slice(line);
             position_at
                 .iter()
+                .flatten()
                 .zip(self.scratch.iter())
                 .for_each(|(&position, &value)| line[position] = value);
         }
         self.work += (size * size / 2) as u64;
-        Ok(())
+        Vec::new()
     }
 
     #[inline]
@@ -125,7 +149,7 @@ impl DenseInverse {
                 listed,
                 &row.values,
             );
-            solved.relist(self.size);
+            solved.forget_list();
             self.work += ((row.count + LANES) * self.scratch.len() / (2 * LANES)) as u64;
         } else {
             kernels::subtract_outer_product(&mut self.inverse, &self.scratch, listed, &row.values);

@@ -44,6 +44,8 @@ pub struct Elimination {
     multiplier: Vec<f64>,
     seen_in: Vec<u32>,
     visits: u32,
+    /// The rows, positions and entries of the dense kernel.
+    dense: (Vec<usize>, Vec<usize>, Vec<f64>),
 }
 
 impl Elimination {
@@ -289,12 +291,16 @@ impl Elimination {
 
     /// Partial pivoting on a dense copy. Pivot rows move to the end, so the active part is a prefix.
     fn finish_dense(&mut self) {
-        let mut rows: Vec<usize> = open(&self.row_done).collect();
-        let mut positions: Vec<usize> = open(&self.column_done).collect();
-        positions.sort_by_key(|&position| self.kernel_columns[position].len());
+        let (mut rows, mut positions, mut matrix) = std::mem::take(&mut self.dense);
+        rows.clear();
+        rows.extend(open(&self.row_done));
+        positions.clear();
+        positions.extend(open(&self.column_done));
+        positions.sort_unstable_by_key(|&position| (self.kernel_columns[position].len(), position));
         let stride = padded(rows.len());
         rows.iter().enumerate().for_each(|(local, &row)| self.row_count[row] = local as u32);
-        let mut matrix = vec![0.0; stride * positions.len()];
+        matrix.clear();
+        matrix.resize(stride * positions.len(), 0.0);
         for (column, &position) in matrix.chunks_exact_mut(stride).zip(&positions) {
             for &(row, value) in &self.kernel_columns[position] {
                 column[self.row_count[row as usize] as usize] = value;
@@ -333,6 +339,7 @@ impl Elimination {
             }
             self.record(Pivot { row, position, value });
         }
+        self.dense = (rows, positions, matrix);
     }
 }
 

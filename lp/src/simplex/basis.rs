@@ -8,7 +8,7 @@
 
 use super::{Place, Simplex, Stale, add_variable, load_column, reduced_prices};
 use crate::bitset::BitSet;
-use crate::block::Mode;
+use crate::block::{Mode, scan};
 use crate::factor::Purpose;
 use crate::tolerance::{PRIMAL, PRIMAL_FLOOR, PRIMAL_UNSCALED};
 
@@ -240,21 +240,27 @@ impl Simplex {
     /// basic points are candidates and, if `to_cheapest`, no candidate is cheaper.
     pub(super) fn settle_block(&mut self, index: usize, to_cheapest: bool) {
         let block = &mut self.blocks[index];
-        let is_new = std::mem::take(&mut block.needs_check) || block.is_stale;
-        if block.is_stale {
+        let is_new = std::mem::take(&mut block.needs_check) | block.is_stale | block.is_loose;
+        if block.is_stale | block.is_loose {
             block.list_candidates(index, &mut self.hulls);
             self.work += 60;
         }
         if block.mode != Mode::Walk {
-            block.reprice(reduced_prices(&self.variables, &self.duals), &mut self.buffers.terms);
+            scan::reprice(
+                block,
+                reduced_prices(&self.variables, &self.duals),
+                &mut self.buffers.terms,
+            );
         }
         let has_key = !is_new || self.keep_candidates(index);
         let block = &self.blocks[index];
+        if has_key && (!to_cheapest || block.is_surely_cheapest(&self.variables.reduced)) {
+            return;
+        }
         let (slot, least) = block.cheapest(&self.variables.reduced);
         if has_key
-            && (!to_cheapest
-                || block.cost_in(block.slot, &self.variables.reduced) - least
-                    <= self.block_tolerance(index, least))
+            && block.cost_in(block.slot, &self.variables.reduced) - least
+                <= self.block_tolerance(index, least)
         {
             return;
         }
@@ -269,6 +275,19 @@ impl Simplex {
         } else {
             self.place_key(index, slot);
         }
+    }
+
+    /// Gives a loose block the candidates of its own region. If rounding has left the key off the
+    /// new hull, returns false, and the next rebuild settles the block.
+    pub(super) fn tighten_block(&mut self, index: usize) -> bool {
+        let block = &mut self.blocks[index];
+        block.list_candidates(index, &mut self.hulls);
+        self.work += 60;
+        match block.slot_of(block.key) {
+            Some(slot) => block.set_key(slot),
+            None => (block.is_stale, self.stale) = (true, self.stale.max(Stale::Values)),
+        }
+        !block.is_stale
     }
 
     /// By how much a key may be dearer than a point whose reduced cost is `cost`.

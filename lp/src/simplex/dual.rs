@@ -35,7 +35,7 @@ impl Simplex {
             }
             let Some(is_above) = self.prepare_leaving(position) else { continue };
             let standing = self.basis.standings[position];
-            self.compute_pivot_row(if is_above { 1.0 } else { -1.0 });
+            self.compute_pivot_row(if is_above { 1.0 } else { -1.0 }, least_rate);
             let outcome = match self.ratio_test(standing.excess(), standing.tolerance, least_rate) {
                 None if self.proves_infeasibility(standing.tolerance) => return Status::Infeasible,
                 None => Outcome::Refused,

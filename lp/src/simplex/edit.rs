@@ -3,6 +3,7 @@
 use super::basis::primal_tolerance;
 use super::{Place, Simplex, Stale};
 use crate::Region;
+use crate::block::Block;
 use crate::tolerance::{DUAL, DUAL_FLOOR, DUAL_OVER_BLOCK, DUAL_OVER_RANGE, ROUNDING};
 
 impl Simplex {
@@ -46,10 +47,7 @@ impl Simplex {
     /// Restricts a block to a region, which must hold a point.
     #[inline]
     pub fn set_region(&mut self, index: usize, region: Region) {
-        let block = &mut self.blocks[index];
-        if std::mem::replace(&mut block.region, region) != region
-            && !std::mem::replace(&mut block.is_stale, true)
-        {
+        if self.blocks[index].set_region(region) {
             self.changed_blocks.push(index as u32);
         }
     }
@@ -109,6 +107,7 @@ impl Simplex {
                 self.cut_blocks.push(index as u32);
             }
         }
+        self.has_simple_blocks = self.blocks.iter().all(Block::is_one_sided_walk);
         self.stale = self.stale.max(Stale::Values);
     }
 }

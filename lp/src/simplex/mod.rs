@@ -7,6 +7,7 @@
 mod basis;
 mod dual;
 mod edit;
+mod leap;
 mod pivot;
 mod primal;
 mod proof;
@@ -115,6 +116,7 @@ struct Buffers {
     visited: Vec<u64>,
     round: u64,
     ratio: ratio::RatioTest,
+    devex_weights: Vec<f64>,
     terms: Terms,
     basis_columns: Lines,
     trial_rows: Vec<f64>,
@@ -130,6 +132,8 @@ pub struct Simplex {
     cost_scale: f64,
     /// Whether any column is not a block's coordinate.
     has_plain_columns: bool,
+    /// Whether every block walks and has at most one coordinate in the rows.
+    has_simple_blocks: bool,
     variables: Variables,
     blocks: Vec<Block>,
     /// Blocks with rows on their points; with several basic points; with a new region.
@@ -219,6 +223,7 @@ impl Simplex {
             columns,
             cost_scale,
             has_plain_columns: variables.place.contains(&Place::Lower),
+            has_simple_blocks: false,
             variables,
             blocks: program.blocks.iter().cloned().map(Block::new).collect(),
             cut_blocks: Vec::new(),

@@ -3,7 +3,7 @@
 use super::basis::{Basic, Edge};
 use super::ratio::{Mover, Step};
 use super::{Place, Simplex, Stale, load_column};
-use crate::block::{Mode, Prices};
+use crate::block::{Mode, Prices, scan};
 use crate::factor::Purpose;
 use crate::tolerance::{EDGE_WEIGHT, PIVOT_AGREEMENT, PIVOT_DISAGREEMENT, PIVOT_DOUBTFUL};
 
@@ -17,7 +17,7 @@ pub enum Outcome {
 impl Simplex {
     /// Multiplies the leaving row of the inverse by `sign`, and then by every column and block.
     #[inline]
-    pub(super) fn compute_pivot_row(&mut self, sign: f64) {
+    pub(super) fn compute_pivot_row(&mut self, sign: f64, least_rate: f64) {
         let buffers = &mut self.buffers;
         let (row, product) = (&mut buffers.inverse_row, &mut buffers.pivot_row);
         if sign < 0.0 {
@@ -43,40 +43,50 @@ impl Simplex {
         buffers.walked.clear();
         buffers.scanned.clear();
         if !self.blocks.is_empty() && !self.in_phase_one {
-            self.price_blocks();
+            self.price_blocks(least_rate);
         }
     }
 
     #[inline]
-    fn price_blocks(&mut self) {
-        let buffers = &mut self.buffers;
-        buffers.round += 1;
-        let prices = Prices {
-            columns: &buffers.pivot_row.values,
-            rows: &buffers.inverse_row.values,
-            row_sign: 1.0,
-        };
-        let coordinates = buffers
-            .pivot_row
-            .entries()
-            .filter(|&(column, _)| self.variables.place[column] == Place::Coordinate);
-        for index in self
-            .cut_blocks
-            .iter()
-            .copied()
-            .chain(coordinates.map(|(column, _)| self.variables.home[column]))
-        {
-            if std::mem::replace(&mut buffers.visited[index as usize], buffers.round)
-                == buffers.round
-            {
-                continue;
+    fn price_blocks(&mut self, least_rate: f64) {
+        let (buffers, variables) = (&mut self.buffers, &self.variables);
+        let columns = buffers.pivot_row.indices().iter().map(|&column| column as usize);
+        let coordinates =
+            columns.clone().filter(|&column| variables.place[column] == Place::Coordinate);
+        let home = |column: usize| variables.home[column];
+        if self.has_simple_blocks && !self.has_plain_columns {
+            buffers.walked.extend(columns.map(home));
+        } else if self.has_simple_blocks {
+            buffers.walked.extend(coordinates.map(home));
+        } else {
+            buffers.round += 1;
+            buffers.scanned.extend_from_slice(&self.cut_blocks);
+            for index in coordinates.map(home) {
+                let block = &self.blocks[index as usize];
+                if block.point_rows.is_empty()
+                    && std::mem::replace(&mut buffers.visited[index as usize], buffers.round)
+                        != buffers.round
+                {
+                    if block.mode == Mode::Walk {
+                        &mut buffers.walked
+                    } else {
+                        &mut buffers.scanned
+                    }
+                    .push(index);
+                }
             }
-            let block = &mut self.blocks[index as usize];
-            if block.mode == Mode::Walk {
-                buffers.walked.push(index);
-            } else if block.compute_rates(prices, &mut buffers.terms) {
-                buffers.scanned.push(index);
-            }
+            let prices = Prices {
+                columns: &buffers.pivot_row.values,
+                rows: &buffers.inverse_row.values,
+                row_sign: 1.0,
+            };
+            scan::price_pivot_row(
+                &mut self.blocks,
+                &mut buffers.scanned,
+                prices,
+                least_rate,
+                &mut buffers.terms,
+            );
         }
         self.work += 6 * buffers.walked.len() as u64;
     }
@@ -93,7 +103,9 @@ impl Simplex {
             self.duals[row] += step * entry;
             reduced[self.columns.count() + row] -= step * entry;
         }
-        buffers.scanned.iter().for_each(|&block| self.blocks[block as usize].take_dual_step(step));
+        if !buffers.scanned.is_empty() {
+            scan::take_dual_step(&mut self.blocks, &buffers.scanned, step);
+        }
     }
 
     /// The member of the basis that a move of a block's key between two slots would become.
@@ -117,7 +129,9 @@ impl Simplex {
         let entering = match step.entering.mover {
             Mover::Variable(variable) => Basic::Variable(variable),
             Mover::Key { block, from, to } => self.edge_between(block, from, to),
-            Mover::Unresolved { .. } => unreachable!("the ratio test resolves what it takes"),
+            Mover::Loose(_) | Mover::Unresolved { .. } => {
+                unreachable!("the ratio test resolves what it takes")
+            }
         };
         self.solve_entering(entering);
         let pivot = self.buffers.column.values[position].abs();

@@ -28,7 +28,14 @@ enum Blocker {
 impl Simplex {
     /// Pivots until the duals are feasible. The basis must be primal feasible.
     pub(super) fn primal_simplex(&mut self, limits: Limits<'_>) -> Status {
-        let mut weights = Vec::new();
+        let mut weights = std::mem::take(&mut self.buffers.devex_weights);
+        weights.clear();
+        let status = self.primal_pivots(limits, &mut weights);
+        self.buffers.devex_weights = weights;
+        status
+    }
+
+    fn primal_pivots(&mut self, limits: Limits<'_>, weights: &mut Vec<f64>) -> Status {
         let give_up_at = self.pivots + 1000 + 20 * self.variables.cost.len() as u64;
         loop {
             if self.factor.is_worn() {
@@ -37,12 +44,12 @@ impl Simplex {
             if self.stale != Stale::Nothing {
                 self.rebuild(false);
             }
-            let Some(entering) = self.choose_improving(&weights) else { return Status::Optimal };
+            let Some(entering) = self.choose_improving(weights) else { return Status::Optimal };
             weights.resize(self.variables.cost.len(), 1.0);
             let status = self
                 .limit_reached(limits)
                 .or((self.pivots > give_up_at).then_some(Status::Trouble));
-            if let Some(status) = status.or_else(|| self.primal_step(entering, &mut weights)) {
+            if let Some(status) = status.or_else(|| self.primal_step(entering, weights)) {
                 // The duals are infeasible, so the next solve must not take them as they are.
                 self.stale = self.stale.max(Stale::Values);
                 return status;
@@ -163,7 +170,7 @@ impl Simplex {
         self.make_ghost(position);
         self.factor.inverse_row(position, &mut self.buffers.inverse_row);
         self.basis.standings[position].weight = self.buffers.inverse_row.squared_norm();
-        self.compute_pivot_row(1.0);
+        self.compute_pivot_row(1.0, PIVOT);
         let reference = if let Entering::Variable(variable, _) = entering {
             weights[variable].min(1e8)
         } else {

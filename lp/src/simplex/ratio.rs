@@ -6,8 +6,12 @@
 //! holds a variable with no other bound or a block with another basic point; the member with the
 //! largest pivot enters.
 
+use super::leap::Leap;
 use super::{Place, Simplex};
-use crate::block::{Block, Mode, Move};
+use crate::block::{Block, Mode, Move, scan};
+
+/// The steps from vertex to vertex after which a leap is tried.
+const LONG_CRAWL: usize = 12;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Mover {
@@ -18,6 +22,8 @@ pub enum Mover {
         from: u32,
         to: u32,
     },
+    /// A loose block, whose move comes no earlier than this.
+    Loose(u32),
     /// A scanned block, whose move is looked up only when its turn comes.
     Unresolved {
         block: u32,
@@ -29,12 +35,12 @@ pub enum Mover {
 pub struct Breakpoint {
     pub mover: Mover,
     /// The step at which its reduced cost reaches zero, and at which it leaves the tolerance.
-    ratio: f64,
-    reach: f64,
+    pub ratio: f64,
+    pub reach: f64,
     /// Its entry in the pivot row, per unit of length.
     pub pivot: f64,
     /// By how much the slope drops on passing it; infinite if it cannot be passed.
-    drop: f64,
+    pub drop: f64,
 }
 
 /// The result of the ratio test. The breakpoints that it passes are in [`RatioTest::passed`].
@@ -52,6 +58,8 @@ pub struct RatioTest {
     pub passed: Vec<Breakpoint>,
     /// Per group, its start in `passed` and its member with the largest pivot.
     groups: Vec<(usize, Breakpoint)>,
+    pub leaps: Vec<Leap>,
+    pub leap_work: u64,
 }
 
 /// Breakpoints by ratio. Most steps end at one of the first few, so a heap is built only later.
@@ -93,12 +101,16 @@ impl Queue {
         }
     }
 
+    fn heapify(&mut self) {
+        (0..self.items.len() / 2).rev().for_each(|at| self.sift_down(at));
+    }
+
     /// Removes the first breakpoint, if its ratio is at most `limit`.
     #[inline]
     fn pop_within(&mut self, limit: f64) -> Option<usize> {
         self.searches += 1;
         if self.searches == Self::LINEAR_SEARCHES + 1 {
-            (0..self.items.len() / 2).rev().for_each(|at| self.sift_down(at));
+            self.heapify();
         }
         let mut first = (0, self.items.first()?.0);
         if !self.is_heap() {
@@ -118,6 +130,25 @@ impl Queue {
 }
 
 impl RatioTest {
+    /// The queued breakpoints, in no order.
+    pub fn waiting(&self) -> impl ExactSizeIterator<Item = &Breakpoint> {
+        self.queue.items.iter().map(|item| &self.found[item.1 as usize])
+    }
+
+    /// Replaces or removes one of them. Only later ones may move; call `reorder` afterwards.
+    pub fn replace_waiting(&mut self, item: usize, next: Option<Breakpoint>) {
+        let Some(next) = next else {
+            self.queue.items.swap_remove(item);
+            return;
+        };
+        let (ratio, index) = &mut self.queue.items[item];
+        (*ratio, self.found[*index as usize]) = (next.ratio, next);
+    }
+
+    pub fn reorder(&mut self) {
+        self.queue.heapify();
+    }
+
     /// Queues a breakpoint unless the step must end before it, at `horizon`.
     #[inline(always)]
     fn offer(&mut self, breakpoint: Breakpoint, slope: f64, horizon: &mut f64) {
@@ -145,8 +176,7 @@ fn key_breakpoint(index: u32, block: &Block, step: Move) -> Breakpoint {
 }
 
 #[inline(always)]
-fn unresolved(index: u32, block: &Block, from: u32, least_rate: f64) -> Option<Breakpoint> {
-    let urgency = block.urgency(from, least_rate);
+fn unresolved(index: u32, block: &Block, from: u32, urgency: f64) -> Option<Breakpoint> {
     (urgency > 0.0).then(|| Breakpoint {
         mover: Mover::Unresolved { block: index, from },
         ratio: 1.0 / urgency,
@@ -176,7 +206,8 @@ impl Simplex {
         let step = self
             .pass_breakpoints(&mut test, infeasibility, tolerance, least_rate, horizon)
             .then(|| choose_entering(&mut test, infeasibility));
-        self.work += (8 * test.found.len() + 20 * test.queue.searches) as u64;
+        self.work += (8 * test.found.len() + 20 * test.queue.searches) as u64
+            + std::mem::take(&mut test.leap_work);
         self.buffers.ratio = test;
         step
     }
@@ -221,12 +252,18 @@ impl Simplex {
                 block.first_step(&variables.reduced, &buffers.pivot_row.values, least_rate)
                 && step.cost <= *horizon * step.rate
             {
-                test.offer(key_breakpoint(index, block, step), slope, horizon);
+                let mut breakpoint = key_breakpoint(index, block, step);
+                if block.is_loose {
+                    (breakpoint.mover, breakpoint.drop) = (Mover::Loose(index), 0.0);
+                }
+                test.offer(breakpoint, slope, horizon);
             }
         }
         for &index in &buffers.scanned {
             let block = &self.blocks[index as usize];
-            if let Some(breakpoint) = unresolved(index, block, block.slot, least_rate) {
+            if block.key_urgency() * *horizon >= 1.0 - 1e-12
+                && let Some(breakpoint) = unresolved(index, block, block.slot, block.key_urgency())
+            {
                 test.offer(breakpoint, slope, horizon);
             }
         }
@@ -235,16 +272,26 @@ impl Simplex {
     /// Takes groups until one ends the step. Returns false if none does.
     #[inline]
     fn pass_breakpoints(
-        &self,
+        &mut self,
         test: &mut RatioTest,
         mut slope: f64,
         tolerance: f64,
         least_rate: f64,
         mut horizon: f64,
     ) -> bool {
+        // The steps along long hulls since the last leap, and the length before the first of them.
+        let (mut crawled, mut crawled_from) = (0, 0.0);
         loop {
             let (start, mut reach) = (test.passed.len(), f64::INFINITY);
             while let Some(index) = test.queue.pop_within(reach) {
+                if let Mover::Loose(block) = test.found[index].mover {
+                    if self.tighten_block(block as usize)
+                        && let Some(breakpoint) = self.first_breakpoint(block, least_rate)
+                    {
+                        test.offer(breakpoint, slope, &mut horizon);
+                    }
+                    continue;
+                }
                 let breakpoint = self.resolve(test.found[index], least_rate);
                 (reach, slope) = (reach.min(breakpoint.reach), slope - breakpoint.drop);
                 test.passed.push(breakpoint);
@@ -261,9 +308,30 @@ impl Simplex {
             for k in start..test.passed.len() {
                 if let Some(next) = self.successor(test.passed[k].mover, least_rate) {
                     test.offer(next, slope, &mut horizon);
+                    if let Mover::Key { block, .. } = next.mover
+                        && self.blocks[block as usize].has_long_hull()
+                    {
+                        crawled_from = if crawled == 0 { best.ratio } else { crawled_from };
+                        crawled += 1;
+                    }
                 }
             }
+            if crawled > LONG_CRAWL + test.waiting().len() / 2 {
+                let stride = 4.0 * (best.ratio - crawled_from);
+                self.leap(test, [reach, stride, horizon], &mut slope, tolerance, least_rate);
+                crawled = 0;
+            }
         }
+    }
+
+    fn first_breakpoint(&self, index: u32, least_rate: f64) -> Option<Breakpoint> {
+        let block = &self.blocks[index as usize];
+        let step = block.first_step(
+            &self.variables.reduced,
+            &self.buffers.pivot_row.values,
+            least_rate,
+        )?;
+        Some(key_breakpoint(index, block, step))
     }
 
     #[inline]
@@ -277,11 +345,11 @@ impl Simplex {
     }
 
     #[inline]
-    fn successor(&self, mover: Mover, least_rate: f64) -> Option<Breakpoint> {
+    pub(super) fn successor(&self, mover: Mover, least_rate: f64) -> Option<Breakpoint> {
         let Mover::Key { block: index, from, to } = mover else { return None };
         let block = &self.blocks[index as usize];
         if block.mode != Mode::Walk {
-            return unresolved(index, block, to, least_rate);
+            return unresolved(index, block, to, scan::urgency(block, to, least_rate));
         }
         let step = block.next_step(
             from,

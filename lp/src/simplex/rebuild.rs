@@ -34,6 +34,7 @@ impl Simplex {
                 let block = &self.blocks[index];
                 if block.is_stale
                     | block.needs_check
+                    | (block.is_loose & !for_dual)
                     | !block.is_surely_cheapest(&self.variables.reduced)
                 {
                     self.settle_block(index, for_dual);

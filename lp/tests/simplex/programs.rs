@@ -10,7 +10,7 @@ fn close(a: f64, b: f64) -> bool {
     (a - b).abs() <= 2e-6 * (1.0 + a.abs())
 }
 
-fn regions(program: &Program) -> Vec<Region> {
+pub fn regions(program: &Program) -> Vec<Region> {
     program.blocks.iter().map(|points| points.whole()).collect()
 }
 
@@ -79,7 +79,7 @@ fn assert_certificate(program: &Program, simplex: &Simplex, status: Status, seed
 }
 
 /// Compares a solve with a fresh one on explicit weights, which must carry its own certificate.
-fn assert_like_weights(
+pub fn assert_like_weights(
     program: &Program,
     regions: &[Region],
     simplex: &mut Simplex,
@@ -282,4 +282,32 @@ fn a_singular_basis_is_repaired() {
     regular.save(&mut snapshot);
     singular.restore(&snapshot);
     assert_eq!((singular.solve(Limits::NONE), singular.objective()), (Status::Optimal, 6.0));
+}
+
+#[test]
+fn pivots_allocate_nothing_once_the_buffers_have_grown() {
+    let mut checked = 0;
+    for seed in 0..40 {
+        let (program, _) = Dice::new(seed).program(if seed % 4 < 2 { 30 } else { 150 }, 6);
+        let mut simplex = Simplex::new(&program);
+        let mut branch_on_each_block = || {
+            let start = simplex.pivots();
+            for (block, points) in program.blocks.iter().enumerate() {
+                let whole = points.whole();
+                for region in [Region { last: whole.first, ..whole }, whole] {
+                    simplex.set_region(block, region);
+                    simplex.solve(Limits::NONE);
+                }
+            }
+            simplex.pivots() - start
+        };
+        (0..40).for_each(|_| _ = branch_on_each_block());
+        let mut pivots = 0;
+        let allocations = allocation_counter::measure(|| pivots = branch_on_each_block());
+        if simplex.solve(Limits::NONE) == Status::Optimal {
+            assert_eq!(allocations.count_total, 0, "seed {seed}");
+            checked += pivots;
+        }
+    }
+    assert!(checked > 100, "{checked}");
 }
