@@ -1,4 +1,14 @@
-//! The default memory limit.
+//! The default memory limit, and the end of a process that runs out.
+
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+
+/// A model can be within every limit on its size and still not fit the machine. Rust then says
+/// which allocation failed and aborts; this turns the abort into exit status 1, with no core dump.
+pub fn fail_when_memory_runs_out() {
+    let always = Arc::new(AtomicBool::new(true));
+    _ = signal_hook::flag::register_conditional_shutdown(signal_hook::consts::SIGABRT, 1, always);
+}
 
 /// Half of what the process may use, which leaves room for the model, the allocator's slack and
 /// the rest of the machine. `None` where the system does not tell.

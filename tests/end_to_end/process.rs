@@ -151,7 +151,9 @@ fn running_out_of_memory_is_an_error_and_not_an_abort() {
         "breakline generate transport --size 1000 out.json",
         "breakline-cbc /dev/zero -solve >/dev/null",
     ] {
-        folder.shell(&format!("ulimit -v 150000; {call}")).refused(1, &["error: out of memory"]);
+        folder
+            .shell(&format!("ulimit -v 150000; {call}"))
+            .refused(1, &["memory allocation of", "failed"]);
     }
     assert_eq!(folder.file_count(), files);
 }

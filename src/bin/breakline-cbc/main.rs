@@ -12,14 +12,11 @@ use std::time::Instant;
 
 use breakline_formats::{AtomicFile, Loaded, ReadOptions, read_model, read_solution};
 use breakline_model::Model;
-use breakline_process::{ExitWhenFull, Signals, default_memory_limit};
+use breakline_process::{Signals, default_memory_limit, fail_when_memory_runs_out};
 use breakline_solver::{Settings, solve};
 
 use call::Call;
 use log::{Log, say, tell};
-
-#[global_allocator]
-static ALLOCATOR: ExitWhenFull = ExitWhenFull;
 
 /// Callers take the first version number for CBC's. Pyomo negates a maximum below 2.10.2.
 const BANNER: &str = concat!(
@@ -50,6 +47,7 @@ const WRONG_CALL: u8 = 2;
 
 fn main() -> ExitCode {
     let started = Instant::now();
+    fail_when_memory_runs_out();
     say(BANNER);
     let call = match Call::parse(std::env::args_os().skip(1)) {
         Ok(call) => call,

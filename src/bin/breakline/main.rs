@@ -19,17 +19,15 @@ mod wording;
 use std::process::ExitCode;
 use std::time::Instant;
 
-use breakline_process::ExitWhenFull;
+use breakline_process::fail_when_memory_runs_out;
 use clap::Parser;
 
 use command::Command;
 use failure::Failure;
 
-#[global_allocator]
-static ALLOCATOR: ExitWhenFull = ExitWhenFull;
-
 fn main() -> ExitCode {
     let started = Instant::now();
+    fail_when_memory_runs_out();
     run(started).map_or_else(Failure::report, |()| ExitCode::SUCCESS)
 }
 
