@@ -19,7 +19,7 @@ use breakline_model::{Formulation, Model, ModelError};
 use crate::search::solve_model;
 use crate::{Event, Observer, Outcome, Settings, Status};
 use relay::Relay;
-use route::Route;
+use route::{Route, has_named_formulation};
 pub use validate::MOST_THREADS;
 
 /// Why a solve did not start.
@@ -51,39 +51,49 @@ pub fn solve(
     let may_detect =
         settings.detect && !settings.relax && settings.formulation == Formulation::Native;
     let detected = may_detect.then(|| detect(model)).flatten();
-    Run { model, clock, relay: Relay::new(observer) }.solve(detected.as_ref(), settings)
+    let run = Run { model, clock, relay: Relay::new(observer) };
+    let outcome = run.solve(detected.as_ref(), settings)?;
+    Ok(Outcome { seconds: clock.elapsed().as_secs_f64(), ..outcome })
 }
 
-struct Run<'a> {
-    model: &'a Model,
+struct Run<'m, 'a> {
+    model: &'m Model,
     clock: Instant,
     relay: Relay<'a>,
 }
 
-struct Attempt {
-    outcome: Outcome,
-    /// Whether the search's solution failed the check, and was dropped.
-    rejected: bool,
-}
-
-impl Run<'_> {
+impl Run<'_, '_> {
     fn solve(
         mut self,
         detected: Option<&Detected>,
         settings: &Settings,
     ) -> Result<Outcome, SolveError> {
-        let mut attempt = self.attempt(detected, settings)?;
-        if attempt.rejected && detected.is_some() && !self.relay.has_stopped() {
-            attempt = self.retry_as_written(&attempt.outcome, settings)?;
+        let first = self.attempt(detected, settings)?;
+        let is_in_trouble = first.status == Status::NumericalTrouble
+            && !settings.relax
+            && !self.relay.has_stopped();
+        if is_in_trouble && has_named_formulation(self.model, settings) {
+            // A formulation's rows hold to a tolerance, within which a short piece can leave its graph.
+            let mut whole = self.model.clone();
+            whole.functions.iter_mut().for_each(|function| function.formulation = None);
+            let native = Settings { formulation: Formulation::Native, ..settings.clone() };
+            Run { model: &whole, clock: self.clock, relay: self.relay }.retry(
+                "with the functions whole",
+                first,
+                &native,
+            )
+        } else if is_in_trouble && detected.is_some() {
+            self.retry("with the rows as written", first, settings)
+        } else {
+            Ok(first)
         }
-        Ok(Outcome { seconds: self.clock.elapsed().as_secs_f64(), ..attempt.outcome })
     }
 
     fn attempt(
         &mut self,
         detected: Option<&Detected>,
         settings: &Settings,
-    ) -> Result<Attempt, SolveError> {
+    ) -> Result<Outcome, SolveError> {
         let route = Route::new(self.model, detected, settings)?;
         let (functional, searched) = (route.functional(), route.searched());
         if let Some(detected) = detected {
@@ -91,7 +101,7 @@ impl Run<'_> {
         }
         self.relay.send(&Event::Prepared { functional, searched });
         if self.relay.has_stopped() {
-            return Ok(Attempt { outcome: Outcome::empty(Status::Interrupted), rejected: false });
+            return Ok(Outcome::empty(Status::Interrupted));
         }
 
         let mut settings = Cow::Borrowed(settings);
@@ -109,7 +119,7 @@ impl Run<'_> {
         route: &Route<'_>,
         mut outcome: Outcome,
         settings: &Settings,
-    ) -> Attempt {
+    ) -> Outcome {
         if let Some(duals) = &mut outcome.duals {
             duals.rows.truncate(self.model.rows.len());
             duals.reduced_costs.truncate(self.model.variables.len());
@@ -125,30 +135,30 @@ impl Run<'_> {
             (values, outcome) = (back(&mended), mended);
         }
         match values {
-            Ok(values) => Attempt { outcome: Outcome { values, ..outcome }, rejected: false },
+            Ok(values) => Outcome { values, ..outcome },
             Err(violation) => {
                 let note = format!("the solution found fails the final check: {violation}");
                 self.relay.send(&Event::Note(&note));
                 let status = Status::NumericalTrouble;
-                let outcome =
-                    Outcome { status, values: None, objective: None, duals: None, ..outcome };
-                Attempt { outcome, rejected: true }
+                Outcome { status, values: None, objective: None, duals: None, ..outcome }
             }
         }
     }
 
-    /// Starts again without detection, within what is left of the limits.
-    fn retry_as_written(
-        &mut self,
-        first: &Outcome,
+    /// Starts again without detection, within what is left of the limits, from the first solution.
+    fn retry(
+        mut self,
+        how: &str,
+        first: Outcome,
         settings: &Settings,
-    ) -> Result<Attempt, SolveError> {
-        self.relay.send(&Event::Note("solving again, with the rows as written"));
-        self.relay.continue_from(first);
+    ) -> Result<Outcome, SolveError> {
+        self.relay.send(&Event::Note(&format!("numerical trouble; solving again, {how}")));
+        self.relay.continue_from(&first);
         let node_limit = settings.node_limit.map(|limit| limit.saturating_sub(first.nodes));
-        let mut second = self.attempt(None, &Settings { node_limit, ..settings.clone() })?;
-        second.outcome.nodes += first.nodes;
-        second.outcome.iterations += first.iterations;
+        let start = first.values.or_else(|| settings.start.clone());
+        let mut second = self.attempt(None, &Settings { node_limit, start, ..settings.clone() })?;
+        second.nodes += first.nodes;
+        second.iterations += first.iterations;
         Ok(second)
     }
 }

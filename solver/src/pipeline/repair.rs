@@ -7,7 +7,7 @@
 use std::ops::ControlFlow;
 use std::time::Instant;
 
-use breakline_model::{Model, Shape};
+use breakline_model::Model;
 
 use crate::search::solve_model;
 use crate::{Event, Outcome, Settings, Status, relative_gap};
@@ -65,10 +65,7 @@ fn around(functional: &Model, values: &[f64]) -> Model {
     }
     for function in &functional.functions {
         for (axis, input) in function.inputs().iter().enumerate() {
-            let points = match &function.shape {
-                Shape::Curve(_, curve) => curve.breakpoints(),
-                Shape::Surface(_, surface) => surface.axis(axis),
-            };
+            let points = function.shape.breakpoints(axis);
             let span = points[points.len() - 1] - points[0];
             confine(input.index(), values[input.index()], REACH * span);
         }

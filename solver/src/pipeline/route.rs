@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use breakline_formulations::{Detected, Formulated, FormulationError, formulate};
-use breakline_model::{FEASIBILITY, Formulation, Function, Model, Shape, Violation, check};
+use breakline_model::{FEASIBILITY, Formulation, Function, Model, Violation, check};
 
 use crate::Settings;
 
@@ -24,10 +24,7 @@ impl<'a> Route<'a> {
         let relaxed = settings.relax && !user.is_linear();
         let judged = if relaxed { Cow::Owned(relaxation(user)) } else { Cow::Borrowed(user) };
         let mut route = Route { user, judged, detected, formulated: None };
-        let is_named = |function: &Function| {
-            function.formulation.unwrap_or(settings.formulation) != Formulation::Native
-        };
-        if route.functional().functions.iter().any(is_named) {
+        if has_named_formulation(route.functional(), settings) {
             route.formulated = Some(formulate(route.functional(), settings.formulation)?);
         }
         Ok(route)
@@ -70,24 +67,23 @@ impl<'a> Route<'a> {
     }
 }
 
+/// Whether any function is to become rows.
+pub(super) fn has_named_formulation(model: &Model, settings: &Settings) -> bool {
+    let chosen = |function: &Function| function.formulation.unwrap_or(settings.formulation);
+    model.functions.iter().any(|function| chosen(function) != Formulation::Native)
+}
+
 /// The linear rows and bounds that every relaxation of the model keeps. Of a function it keeps the
 /// domain: whether a point is in the hull of the graph is a linear program of its own.
 fn relaxation(model: &Model) -> Model {
     let mut variables = model.variables.clone();
     for variable in &mut variables {
-        if variable.semicontinuous {
-            (variable.lower, variable.upper) = (variable.lower.min(0.0), variable.upper.max(0.0));
-        }
+        [variable.lower, variable.upper] = variable.reach();
         (variable.integer, variable.semicontinuous) = (false, false);
     }
     for function in &model.functions {
         for (axis, input) in function.inputs().iter().enumerate() {
-            let (first, last) = match &function.shape {
-                Shape::Curve(_, curve) => curve.domain(),
-                Shape::Surface(_, grid) => {
-                    (grid.axis(axis)[0], grid.axis(axis)[grid.cells()[axis]])
-                }
-            };
+            let (first, last) = function.shape.domain(axis);
             let variable = &mut variables[input.index()];
             (variable.lower, variable.upper) =
                 (variable.lower.max(first), variable.upper.min(last));

@@ -4,7 +4,7 @@
 use std::ops::ControlFlow;
 
 use breakline_formulations::formulate;
-use breakline_model::{Curve, Function, Row, Variable};
+use breakline_model::{Curve, Function, Row, Surface, Triangulation, Variable};
 
 use super::*;
 
@@ -31,7 +31,7 @@ fn conclusion(x: f64, z: f64) -> Outcome {
         ..Outcome::empty(Status::Optimal)
     };
     let mut run = Run { model: &model, clock: Instant::now(), relay: Relay::new(&mut observer) };
-    run.conclude(&route, claim, &settings).outcome
+    run.conclude(&route, claim, &settings)
 }
 
 #[test]
@@ -73,4 +73,27 @@ fn a_faulty_detection_is_answered_by_solving_as_written() {
     ids.sort_unstable();
     ids.dedup();
     assert_eq!(ids.len() as u64, outcome.nodes);
+}
+
+#[test]
+fn a_formulation_that_leaks_within_its_tolerance_is_answered_natively() {
+    let mut model = Model::default();
+    let [x, z] = ["x", "z"].map(|name| model.add_variable(Variable::free(name)));
+    let n = model.add_variable(Variable::integer("n", 0.0, 8.0));
+    let axes = [vec![0.0, 1.0], vec![0.0, 7.0, 7.0 + 1e-8, 7.0 + 2e-8, 8.0]];
+    let surface =
+        Surface::new(axes, [0.0, 1.0, 9.0, 0.0, 0.0].repeat(2), Triangulation::K1).unwrap();
+    model.functions.push(Function::surface("f", [x, n], z, surface));
+    model.objective.terms = vec![(z, -1.0)];
+    let mut notes = String::new();
+    let mut observer = |event: &Event<'_>| {
+        if let Event::Note(note) = event {
+            notes += note;
+        }
+        ControlFlow::Continue(())
+    };
+    let settings = Settings { formulation: Formulation::Cc, ..Settings::default() };
+    let outcome = solve(&model, &settings, &mut observer).unwrap();
+    assert_eq!((outcome.status, outcome.objective), (Status::Optimal, Some(-1.0)));
+    assert!(notes.contains("with the functions whole"), "{notes}");
 }
