@@ -99,7 +99,8 @@ impl Pool {
         for cut in self.active.iter_mut().chain(&mut self.resting) {
             for (graph, values) in &mut cut.row.point_terms {
                 if let Some(points) = &kept[*graph] {
-                    *values = points.iter().map(|&point| values[point]).collect();
+                    points.iter().enumerate().for_each(|(k, &point)| values[k] = values[point]);
+                    values.truncate(points.len());
                 }
             }
             cut.row.point_terms.retain(|(_, values)| values.iter().any(|&value| value != 0.0));

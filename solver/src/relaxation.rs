@@ -89,6 +89,16 @@ impl<'a> Relaxation<'a> {
         self.lp.bound() + self.problem.offset
     }
 
+    /// What a `known` bound becomes after a solve that ended so.
+    #[inline]
+    pub fn bound_after(&self, status: Status, known: f64) -> f64 {
+        match status {
+            Status::Infeasible => f64::INFINITY,
+            Status::Optimal | Status::Cutoff => known.max(self.bound()),
+            _ => known,
+        }
+    }
+
     #[inline]
     pub fn objective(&self) -> f64 {
         self.lp.objective() + self.problem.offset

@@ -6,7 +6,7 @@ mod sets;
 mod strong;
 mod survey;
 
-pub use pseudocosts::{Observation, Pseudocosts};
+pub use pseudocosts::{Observation, Pseudocosts, Step};
 pub use strong::{Choice, Selector};
 pub use survey::{Survey, last_resort};
 
@@ -23,6 +23,13 @@ pub struct Candidate {
     pub distances: [f64; 2],
     /// The share of the solution that lies towards the upper child.
     pub upward: f64,
+}
+
+impl Candidate {
+    #[inline]
+    pub fn step(&self, child: usize) -> Step {
+        Step { subject: self.subject, child: child as u8, distance: self.distances[child] }
+    }
 }
 
 /// Something that is branched on again and again, with effects that are worth remembering.

@@ -4,13 +4,21 @@ use super::{Candidate, Subject};
 use crate::problem::Problem;
 
 const KINDS: usize = 5;
+/// Graphs are never tried out and share a unit, so each starts with this many average observations.
+const GRAPH_PRIOR: f64 = 2.0;
 
-/// What one child's LP showed.
+/// The way from a node to one of its children.
 #[derive(Clone, Copy, Debug)]
-pub struct Observation {
+pub struct Step {
     pub subject: Subject,
     pub child: u8,
     pub distance: f64,
+}
+
+/// What the child's LP showed.
+#[derive(Clone, Copy, Debug)]
+pub struct Observation {
+    pub step: Step,
     pub gain: f64,
 }
 
@@ -24,7 +32,7 @@ struct Record {
 impl Record {
     fn add(&mut self, observation: &Observation) {
         self.gain += observation.gain;
-        self.distance += observation.distance;
+        self.distance += observation.step.distance;
         self.count = self.count.saturating_add(1);
     }
 
@@ -73,8 +81,8 @@ impl Pseudocosts {
 
     #[inline]
     pub fn record(&mut self, observation: &Observation) {
-        let (kind, index) = self.place(observation.subject);
-        self.records[index][observation.child as usize].add(observation);
+        let (kind, index) = self.place(observation.step.subject);
+        self.records[index][observation.step.child as usize].add(observation);
         self.totals[kind].add(observation);
     }
 
@@ -89,8 +97,19 @@ impl Pseudocosts {
     #[inline]
     pub fn gains(&self, candidate: &Candidate) -> [f64; 2] {
         let (kind, index) = self.place(candidate.subject);
+        let total = &self.totals[kind];
+        let prior = match candidate.subject {
+            Subject::Graph(..) => GRAPH_PRIOR / f64::from(total.count.max(1)),
+            _ => 0.0,
+        };
         let rate = |child: usize| {
-            self.records[index][child].rate().or_else(|| self.totals[kind].rate()).unwrap_or(1.0)
+            let own = &self.records[index][child];
+            let distance = own.distance + prior * total.distance;
+            if distance > 0.0 {
+                (own.gain + prior * total.gain) / distance
+            } else {
+                total.rate().unwrap_or(1.0)
+            }
         };
         [0, 1].map(|child| rate(child) * candidate.distances[child])
     }

@@ -3,7 +3,7 @@
 
 use breakline_lp::{Snapshot, Status};
 
-use super::{Candidate, Observation, Pseudocosts, Subject};
+use super::{Candidate, Observation, Pseudocosts, Step, Subject};
 use crate::domain::Restriction;
 use crate::incumbent::Incumbent;
 use crate::problem::Problem;
@@ -52,9 +52,9 @@ impl Selector {
     }
 
     #[inline]
-    pub fn observe(&mut self, observation: Observation) {
-        if observation.distance > 0.0 && observation.gain.is_finite() {
-            let observation = Observation { gain: observation.gain.max(0.0), ..observation };
+    pub fn observe(&mut self, step: Step, gain: f64) {
+        if step.distance > 0.0 && gain.is_finite() {
+            let observation = Observation { step, gain: gain.max(0.0) };
             self.pseudocosts.record(&observation);
             self.news.iter_mut().for_each(|news| news.push(observation));
         }
@@ -141,23 +141,14 @@ impl Selector {
             } else {
                 Status::Infeasible
             };
-            let reached = match status {
-                Status::Infeasible => f64::INFINITY,
-                Status::Optimal | Status::Cutoff => relaxation.bound(),
-                _ => f64::NEG_INFINITY,
-            };
+            let reached = relaxation.bound_after(status, f64::NEG_INFINITY);
             bounds[child] = reached;
             gains[child] =
                 (if status == Status::PivotLimit { relaxation.objective() } else { reached }
                     .min(incumbent.cutoff)
                     - objective)
                     .max(0.0);
-            self.observe(Observation {
-                subject: candidate.subject,
-                child: child as u8,
-                distance: candidate.distances[child],
-                gain: gains[child],
-            });
+            self.observe(candidate.step(child), gains[child]);
             relaxation.domain.undo(mark);
             if narrowed.is_ok() {
                 relaxation.lp.restore(&self.basis);

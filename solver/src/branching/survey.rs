@@ -130,6 +130,15 @@ impl Survey {
         }
     }
 
+    /// Whether a broken chain has lost a point that the LP uses, so that its bound may have risen.
+    pub fn is_outdated(&self, relaxation: &Relaxation<'_>) -> bool {
+        self.broken.iter().any(|&(index, support)| {
+            let region = relaxation.domain.region(index);
+            (support.first[0] < region.first[0] || support.last[0] > region.last[0])
+                && relaxation.problem.graphs[index].is_chain()
+        })
+    }
+
     /// Whether only rows can stand between the projection and a solution.
     pub fn is_mendable(&self) -> bool {
         self.unmended == 0

@@ -2,7 +2,7 @@
 
 use breakline_lp::Region;
 
-use super::{Change, Domain, Empty, Narrowing, Side};
+use super::{Domain, Empty, Narrowing, Side};
 use crate::problem::Graph;
 use crate::tolerance::{ZERO, slack};
 
@@ -33,8 +33,28 @@ impl Domain {
         {
             return Err(Empty);
         }
-        self.replay(Change::Region { graph: graph as u32, region });
+        self.set_region(graph, region);
         if self.follows_regions { self.bound_coordinates(graph, region) } else { Ok(()) }
+    }
+
+    /// Narrows each graph whose input is an integer fixed on a breakpoint to exactly that. The LP
+    /// ties the two only to its tolerance, within which a very short piece can take any value.
+    pub fn pin_integer_inputs(&mut self) -> Narrowing {
+        let problem = self.problem.clone();
+        for (index, graph) in problem.graphs.iter().enumerate() {
+            let mut region = graph.points.whole();
+            for axis in 0..graph.inputs() {
+                let variable = problem.variable_of(graph.points.columns()[axis]);
+                let (xs, x) = (graph.axis(axis), self.lower(variable));
+                let (first, beyond) =
+                    (xs.partition_point(|&at| at < x), xs.partition_point(|&at| at <= x));
+                if problem.is_integer[variable] && self.is_fixed(variable) && first < beyond {
+                    (region.first[axis], region.last[axis]) = (first as u32, beyond as u32 - 1);
+                }
+            }
+            self.narrow_region(index, region)?;
+        }
+        Ok(())
     }
 
     fn bound_coordinates(&mut self, index: usize, region: Region) -> Narrowing {

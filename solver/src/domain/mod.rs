@@ -4,9 +4,13 @@
 //! the LP gets. They differ only on continuous columns: a bound that the rows imply would add
 //! nothing to the LP but degeneracy.
 
+mod agenda;
 mod graphs;
 mod rows;
 mod sets;
+mod trail;
+
+pub use trail::Change;
 
 use std::sync::Arc;
 
@@ -14,6 +18,7 @@ use breakline_lp::{Region, Simplex};
 
 use crate::problem::{Problem, Structure};
 use crate::tolerance::slack;
+use agenda::Agenda;
 
 /// The node holds no solution.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -42,21 +47,6 @@ impl Side {
     }
 }
 
-/// One entry of the domain with a value for it: on the trail the old one, in a node the new one.
-#[derive(Clone, Copy, Debug)]
-pub enum Change {
-    /// A column, and which of its known and stated bounds.
-    Bound {
-        column: u32,
-        which: u8,
-        value: f64,
-    },
-    Region {
-        graph: u32,
-        region: Region,
-    },
-}
-
 /// What a branch imposes.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Restriction {
@@ -81,47 +71,6 @@ pub enum Restriction {
         first: u32,
         last: u32,
     },
-}
-
-/// A queue without repeats.
-#[derive(Clone, Debug, Default)]
-struct Agenda {
-    items: Vec<u32>,
-    next: usize,
-    is_listed: Vec<bool>,
-}
-
-impl Agenda {
-    fn new(size: usize) -> Agenda {
-        Agenda { is_listed: vec![false; size], ..Agenda::default() }
-    }
-
-    fn full(size: usize) -> Agenda {
-        Agenda { items: (0..size as u32).collect(), next: 0, is_listed: vec![true; size] }
-    }
-
-    #[inline(always)]
-    fn add(&mut self, item: usize) {
-        if !std::mem::replace(&mut self.is_listed[item], true) {
-            self.items.push(item as u32);
-        }
-    }
-
-    #[inline(always)]
-    fn take(&mut self) -> Option<usize> {
-        let item = *self.items.get(self.next)? as usize;
-        self.is_listed[item] = false;
-        self.next += 1;
-        if self.next == self.items.len() {
-            self.items.clear();
-            self.next = 0;
-        }
-        Some(item)
-    }
-
-    fn clear(&mut self) {
-        while self.take().is_some() {}
-    }
 }
 
 const STATED: usize = 2;
@@ -197,70 +146,6 @@ impl Domain {
         self.regions[graph]
     }
 
-    /// A point on the trail to come back to.
-    #[inline]
-    pub fn mark(&self) -> usize {
-        self.trail.len()
-    }
-
-    /// Sets an entry and returns its old value.
-    #[inline(always)]
-    fn swap(&mut self, change: Change) -> Change {
-        match change {
-            Change::Bound { column, which, value } => {
-                if which as usize >= STATED || self.problem.is_integer[column as usize] {
-                    self.changed_columns.add(column as usize);
-                }
-                Change::Bound {
-                    column,
-                    which,
-                    value: std::mem::replace(
-                        &mut self.bounds[column as usize][which as usize],
-                        value,
-                    ),
-                }
-            }
-            Change::Region { graph, region } => {
-                self.changed_graphs.add(graph as usize);
-                Change::Region {
-                    graph,
-                    region: std::mem::replace(&mut self.regions[graph as usize], region),
-                }
-            }
-        }
-    }
-
-    /// Makes a change whose consequences are already known.
-    #[inline(always)]
-    pub fn replay(&mut self, change: Change) {
-        let old = self.swap(change);
-        self.trail.push(old);
-        self.work += 8;
-    }
-
-    pub fn undo(&mut self, mark: usize) {
-        for index in (mark..self.trail.len()).rev() {
-            self.swap(self.trail[index]);
-        }
-        self.trail.truncate(mark);
-        [&mut self.due_rows, &mut self.due_graphs, &mut self.due_sets, &mut self.due_axes]
-            .into_iter()
-            .for_each(Agenda::clear);
-    }
-
-    /// The changes that lead from `mark` to here.
-    pub fn changes_since(&self, mark: usize) -> Box<[Change]> {
-        let current = |old: &Change| match *old {
-            Change::Bound { column, which, .. } => {
-                Change::Bound { column, which, value: self.bounds[column as usize][which as usize] }
-            }
-            Change::Region { graph, .. } => {
-                Change::Region { graph, region: self.regions[graph as usize] }
-            }
-        };
-        self.trail[mark..].iter().map(current).collect()
-    }
-
     /// Hands the LP the bounds and regions that have changed.
     #[inline]
     pub fn publish(&mut self, lp: &mut Simplex) {
@@ -289,13 +174,13 @@ impl Domain {
         if sign * value >= sign * self.bounds[column][side as usize] {
             return Ok(());
         }
-        self.replay(Change::Bound { column: column as u32, which: side as u8, value });
+        let is_in_lp = self.problem.is_integer[column];
+        self.replay(Change::Bound { column: column as u32, which: side as u8, is_in_lp, value });
         let problem = &self.problem;
         for (row, entry) in problem.columns.line(column) {
             // A lower bound raises the least activity, which matters against the row's upper side.
-            if problem.sides[row][usize::from((entry > 0.0) == (side == Side::Lower))].is_finite() {
-                self.due_rows.add(row);
-            }
+            let row_side = problem.sides[row][usize::from((entry > 0.0) == (side == Side::Lower))];
+            self.due_rows.add_if(row, row_side.is_finite());
         }
         self.work += 2 * problem.columns.length(column) as u64;
         for &watcher in problem.watchers(column) {
@@ -315,7 +200,12 @@ impl Domain {
         if !self.problem.is_integer[column] && sign * value < sign * self.bounds[column][which] {
             let value = sign
                 * (sign * value).max(sign * self.bounds[column][STATED + side.opposite() as usize]);
-            self.replay(Change::Bound { column: column as u32, which: which as u8, value });
+            self.replay(Change::Bound {
+                column: column as u32,
+                which: which as u8,
+                is_in_lp: true,
+                value,
+            });
         }
         Ok(())
     }

@@ -4,7 +4,7 @@ use super::{Domain, Empty, Narrowing, Side};
 use crate::tolerance::{INTEGRALITY, LARGEST_DERIVED_BOUND, ROUNDING, slack};
 
 /// A continuous column's bound must take this share off its range to be worth following.
-const LEAST_SHRINKAGE: f64 = 0.1;
+const LEAST_SHRINKAGE: f64 = 0.03;
 
 /// The extreme of a row's activity in one direction.
 #[derive(Clone, Copy, Default)]

@@ -160,7 +160,14 @@ impl<'a> Heuristics<'a> {
                 Heuristic::Dive => (0.15, 200_000),
                 Heuristic::Pump => (0.05, 2_000_000),
                 Heuristic::Rens => (0.05, 1_000_000),
-                Heuristic::Rins => (0.3, 1_000_000),
+                Heuristic::Rins => (
+                    0.3,
+                    if scene.relaxation.problem.has_discrete_columns() {
+                        1_000_000
+                    } else {
+                        3_000_000
+                    },
+                ),
             };
             let account = self.accounts[heuristic as usize];
             let promise = if scene.incumbent.best.is_none() {

@@ -60,11 +60,17 @@ impl Equation {
         }
     }
 
+    /// The factor on each coordinate of a part's graph that has one.
+    #[inline]
+    pub fn factors_of(&self, part: &Part) -> &[(usize, f64)] {
+        &self.factors[part.factors.clone()]
+    }
+
     /// What a point of a part's graph contributes.
     #[inline]
-    pub fn contribution(&self, part: &Part, problem: &Problem, point: usize) -> f64 {
+    fn contribution(&self, part: &Part, problem: &Problem, point: usize) -> f64 {
         let points = &problem.graphs[part.graph].points;
-        self.factors[part.factors.clone()]
+        self.factors_of(part)
             .iter()
             .map(|&(which, factor)| factor * points.coordinate(which)[point])
             .sum()
@@ -73,7 +79,7 @@ impl Equation {
     /// About how far apart a part's contributions can be.
     pub fn span(&self, part: &Part, problem: &Problem) -> f64 {
         let points = &problem.graphs[part.graph].points;
-        self.factors[part.factors.clone()]
+        self.factors_of(part)
             .iter()
             .map(|&(which, factor)| factor.abs() * (points.range(which).1 - points.range(which).0))
             .sum()

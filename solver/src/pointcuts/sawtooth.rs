@@ -74,7 +74,8 @@ impl Sawtooth {
             * self.rise.max(self.fall);
         let (mut row, mut activity) =
             (Row::new(Vec::new(), 1.0 - 1e-9 - rounding, f64::INFINITY), 0.0);
-        let mut values = Vec::new();
+        let mut values = Vec::with_capacity(64);
+        row.point_terms.reserve_exact(equation.parts.len());
         for (part, &reference) in equation.parts.iter().zip(references) {
             self.cover(equation, part, reference, relaxation, &mut values);
             activity += relaxation
@@ -131,11 +132,17 @@ impl Sawtooth {
         let (graph, region) =
             (&relaxation.problem.graphs[part.graph], relaxation.domain.region(part.graph));
         values.clear();
-        values.extend((0..graph.points.count()).map(|point| {
-            let t = equation.contribution(part, &relaxation.problem, point) - reference;
-            let from_peak = t * self.per_period - self.peak;
-            (from_peak, self.at(t))
-        }));
+        values.resize(graph.points.count(), (0.0, 0.0));
+        for &(which, factor) in equation.factors_of(part) {
+            values
+                .iter_mut()
+                .zip(graph.points.coordinate(which))
+                .for_each(|(value, x)| value.0 += factor * x);
+        }
+        for value in values.iter_mut() {
+            let t = value.0 - reference;
+            *value = (t * self.per_period - self.peak, self.at(t));
+        }
         graph.for_each_edge(region, |a, b| {
             let (low, high) = if values[a].0 <= values[b].0 { (a, b) } else { (b, a) };
             let (from, to) = (values[low].0, values[high].0);

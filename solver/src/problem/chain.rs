@@ -25,10 +25,14 @@ impl<'a> Chain<'a> {
         self.coordinates[0].len()
     }
 
-    fn emptied(&self) -> Chain<'static> {
+    fn emptied(&self, room: usize) -> Chain<'static> {
         Chain {
-            coordinates: vec![Cow::Owned(Vec::new()); self.coordinates.len()],
-            gaps: Vec::new(),
+            coordinates: self
+                .coordinates
+                .iter()
+                .map(|_| Cow::Owned(Vec::with_capacity(room)))
+                .collect(),
+            gaps: Vec::with_capacity(room),
         }
     }
 
@@ -63,7 +67,7 @@ impl<'a> Chain<'a> {
         if self.coordinates.iter().zip(bounds).all(is_inside) {
             return Some(self);
         }
-        let mut clipped = self.emptied();
+        let mut clipped = self.emptied(self.count());
         let mut has_point = false;
         for point in 0..self.count() {
             let has_piece = self.gaps.get(point) == Some(&false);
@@ -121,16 +125,14 @@ impl<'a> Chain<'a> {
 
     /// The listed points, joined where they were.
     pub fn selected(&self, points: &[usize]) -> Chain<'static> {
-        let mut selected = self.emptied();
-        for (k, &point) in points.iter().enumerate() {
-            selected.push(
-                self,
-                point,
-                0.0,
-                k > 0 && points[k - 1] + 1 == point && !self.gaps[point - 1],
-            );
+        let select = |values: &Cow<'_, [f64]>| points.iter().map(|&point| values[point]).collect();
+        Chain {
+            coordinates: self.coordinates.iter().map(select).collect(),
+            gaps: points
+                .windows(2)
+                .map(|pair| pair[0] + 1 < pair[1] || self.gaps[pair[0]])
+                .collect(),
         }
-        selected
     }
 
     /// The same graph with further points: those that `inside` lists for the ends of each piece.
@@ -138,7 +140,7 @@ impl<'a> Chain<'a> {
         &self,
         inside: impl Fn(f64, f64) -> I,
     ) -> Chain<'static> {
-        let (mut refined, xs) = (self.emptied(), &self.coordinates[0]);
+        let (mut refined, xs) = (self.emptied(self.count() + 32), &self.coordinates[0]);
         for point in 0..self.count() {
             refined.push(self, point, 0.0, point > 0 && !self.gaps[point - 1]);
             if self.gaps.get(point) == Some(&false) {

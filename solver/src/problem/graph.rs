@@ -173,12 +173,16 @@ impl Graph {
 
     /// The corners of a chain's pieces that have a marked corner, for marks from `first` on.
     pub fn corners_around(&self, first: usize, is_marked: &[bool]) -> Vec<usize> {
-        let mut corners = Vec::new();
-        for point in (first..).zip(is_marked).filter(|marked| *marked.1).map(|marked| marked.0) {
-            let from = point - usize::from(point > first && !self.has_gap_after(point - 1));
-            let to = point
-                + usize::from(point + 1 < first + is_marked.len() && !self.has_gap_after(point));
-            corners.extend(corners.last().map_or(from, |&last: &usize| from.max(last + 1))..to + 1);
+        let (mut corners, mut point) = (Vec::with_capacity(is_marked.len().min(64)), first);
+        for stretch in is_marked.chunk_by(|a, b| a == b) {
+            let end = point + stretch.len();
+            if stretch[0] {
+                let from = point - usize::from(point > first && !self.has_gap_after(point - 1));
+                let to = end
+                    + usize::from(end < first + is_marked.len() && !self.has_gap_after(end - 1));
+                corners.extend(corners.last().map_or(from, |&last: &usize| from.max(last + 1))..to);
+            }
+            point = end;
         }
         corners
     }
@@ -210,13 +214,19 @@ impl Graph {
     }
 
     /// Visits both ends of every edge of the pieces in a region.
+    #[inline]
     pub fn for_each_edge(&self, region: Region, mut visit: impl FnMut(usize, usize)) {
+        if self.is_chain() {
+            let starts = region.first[0] as usize..region.last[0] as usize;
+            return starts
+                .filter(|&point| !self.has_gap_after(point))
+                .for_each(|point| visit(point, point + 1));
+        }
         let width = self.points.width();
         for i in region.first[0]..=region.last[0] {
             for j in region.first[1]..=region.last[1] {
                 let point = self.points.at([i, j]);
-                let (has_next_line, has_next_point) =
-                    (i < region.last[0] && !self.has_gap_after(point), j < region.last[1]);
+                let (has_next_line, has_next_point) = (i < region.last[0], j < region.last[1]);
                 if has_next_line {
                     visit(point, point + width);
                 }

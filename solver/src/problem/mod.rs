@@ -257,12 +257,20 @@ impl Problem {
         self.cost.iter().zip(values).fold(self.offset, |sum, (cost, value)| sum + cost * value)
     }
 
+    /// The variable that a column is, or is tied to.
+    pub fn variable_of(&self, column: usize) -> usize {
+        if column < self.variables {
+            return column;
+        }
+        let tie = self.columns.line(column).next().expect("an added column has its row").0;
+        self.rows.slices(tie).0[0] as usize
+    }
+
     /// Extends values of the model's variables to the columns that are tied to them.
     pub fn extended(&self, mut values: Vec<f64>) -> Vec<f64> {
         values.truncate(self.variables);
         for column in self.variables..self.cost.len() {
-            let tie = self.columns.line(column).next().expect("an added column has its row").0;
-            values.push(values[self.rows.slices(tie).0[0] as usize]);
+            values.push(values[self.variable_of(column)]);
         }
         values
     }

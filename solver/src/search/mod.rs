@@ -3,6 +3,7 @@
 mod cutting;
 mod linear;
 mod node;
+mod path;
 mod root;
 mod run;
 mod stage;
@@ -13,7 +14,7 @@ mod tree;
 mod worker;
 
 use std::borrow::Cow;
-use std::sync::Arc;
+use std::sync::{Arc, LazyLock};
 use std::time::Instant;
 
 use breakline_model::Model;
@@ -46,8 +47,10 @@ impl Context<'_> {
     }
 
     fn threads(&self) -> usize {
-        let all = || std::thread::available_parallelism().map_or(1, usize::from);
-        if self.nesting == 0 { self.settings.threads.unwrap_or_else(all) } else { 1 }
+        // The system is asked once: it reads several files to answer.
+        static CORES: LazyLock<usize> =
+            LazyLock::new(|| std::thread::available_parallelism().map_or(1, usize::from));
+        if self.nesting == 0 { self.settings.threads.unwrap_or_else(|| *CORES) } else { 1 }
     }
 
     /// The effort that strong branching may take before the tree has earned it any.

@@ -6,8 +6,8 @@ use super::tree::Node;
 use super::worker::Worker;
 use crate::NodeOutcome;
 use crate::audit;
-use crate::branching::{Candidate, Choice, Observation, Subject, last_resort};
-use crate::heuristics::{Scene, polish};
+use crate::branching::{Candidate, Choice, Subject, Survey, last_resort};
+use crate::heuristics::{Heuristics, Scene, polish};
 use crate::incumbent::satisfies_rows;
 use crate::tolerance::ZERO;
 
@@ -29,7 +29,16 @@ pub enum Verdict {
     Stopped,
 }
 
-impl Worker<'_> {
+impl<'a> Worker<'a> {
+    fn scene(&mut self) -> (Scene<'_, 'a>, &mut Heuristics<'a>, &mut Survey) {
+        let Worker { context, relaxation, incumbent, selector, heuristics, survey, .. } = self;
+        (
+            Scene { context, relaxation, incumbent, pseudocosts: &selector.pseudocosts },
+            heuristics,
+            survey,
+        )
+    }
+
     /// Settles the node whose parent the domain stands at. Returns its bound too.
     pub(super) fn solve_node(&mut self, node: &Node) -> (Verdict, f64) {
         let mut bound = node.bound;
@@ -41,34 +50,18 @@ impl Worker<'_> {
             return (Verdict::Closed(NodeOutcome::Infeasible), f64::INFINITY);
         }
         if bound >= self.incumbent.cutoff {
-            let is_reached = self.incumbent.is_reached_by(bound) && bound.is_finite();
-            let outcome =
-                if bound.is_finite() { NodeOutcome::Pruned } else { NodeOutcome::Infeasible };
-            return (
-                if is_reached {
-                    Verdict::Closed(NodeOutcome::Feasible)
-                } else {
-                    self.give_up(bound, outcome)
-                },
-                bound,
-            );
+            return (self.close_unsolved(bound), bound);
         }
         let watch = audit::Watch::new(&self.relaxation);
-        let mut branch = node.origin.as_ref().map(|origin| origin.branch);
+        let mut unobserved = node.origin.as_ref();
         let mut is_heuristic_turn = self.relaxation.work() >= self.next_heuristic;
         let verdict = loop {
             let status = self.relaxation.propagate_and_solve(self.incumbent.cutoff, u64::MAX);
-            bound = match status {
-                Status::Infeasible => f64::INFINITY,
-                Status::Optimal | Status::Cutoff => bound.max(self.relaxation.bound()),
-                _ => bound,
-            };
+            bound = self.relaxation.bound_after(status, bound);
             watch.bounded("propagation and the LP", &self.relaxation, bound, &self.incumbent);
-            if let Some(branch) = branch.take() {
-                self.selector.observe(Observation {
-                    gain: bound.min(self.incumbent.cutoff) - branch.gain,
-                    ..branch
-                });
+            if let Some(origin) = unobserved.take() {
+                self.selector
+                    .observe(origin.step, bound.min(self.incumbent.cutoff) - origin.parent_bound);
             }
             let verdict = match status {
                 Status::Optimal => self.examine(bound, std::mem::take(&mut is_heuristic_turn)),
@@ -91,6 +84,17 @@ impl Worker<'_> {
             Verdict::Stopped => {}
         }
         (verdict, bound)
+    }
+
+    /// Closes a node whose inherited bound is beyond the cutoff.
+    fn close_unsolved(&mut self, bound: f64) -> Verdict {
+        if bound.is_infinite() {
+            Verdict::Closed(NodeOutcome::Infeasible)
+        } else if self.incumbent.is_reached_by(bound) {
+            Verdict::Closed(NodeOutcome::Feasible)
+        } else {
+            self.give_up(bound, NodeOutcome::Pruned)
+        }
     }
 
     /// Closes the node; the search's bound will allow for it.
@@ -121,31 +125,20 @@ impl Worker<'_> {
         if is_heuristic_turn {
             self.next_heuristic = self.relaxation.work() + HEURISTIC_INTERVAL;
         }
-        let mut scene = Scene {
-            context: self.context,
-            relaxation: &mut self.relaxation,
-            incumbent: &mut self.incumbent,
-            pseudocosts: &self.selector.pseudocosts,
-        };
-        let is_found_here = scene.survey(&mut self.survey, &self.heuristics.locks);
-        let heuristic = (is_heuristic_turn && room > 0)
-            .then(|| self.heuristics.due(&scene, tree_work))
-            .flatten();
+        let (mut scene, heuristics, survey) = self.scene();
+        let is_found_here = scene.survey(survey, &heuristics.locks);
+        let heuristic =
+            (is_heuristic_turn && room > 0).then(|| heuristics.due(&scene, tree_work)).flatten();
         self.survey.complete(&mut self.relaxation, self.incumbent.cutoff - bound);
         if let Some(verdict) = self.close_if_settled(bound, is_found_here) {
             return Some(verdict);
         }
         if self.survey.candidates.is_empty() {
-            return Some(self.settle_doubt(bound));
+            return self.settle_doubt(bound);
         }
         if let Some((heuristic, budget)) = heuristic {
-            let mut scene = Scene {
-                context: self.context,
-                relaxation: &mut self.relaxation,
-                incumbent: &mut self.incumbent,
-                pseudocosts: &self.selector.pseudocosts,
-            };
-            self.heuristics.run(heuristic, &mut scene, budget.min(room));
+            let (mut scene, heuristics, _) = self.scene();
+            heuristics.run(heuristic, &mut scene, budget.min(room));
             return None;
         }
         let fixed = self.relaxation.fix_by_reduced_costs(self.incumbent.cutoff);
@@ -155,6 +148,14 @@ impl Worker<'_> {
         if fixed.and_then(|_| self.relaxation.domain.propagate()).is_err() {
             return Some(Verdict::Closed(NodeOutcome::Pruned));
         }
+        if self.survey.is_outdated(&self.relaxation) {
+            return None;
+        }
+        self.choose_branch(tree_work)
+    }
+
+    /// Splits the node, unless trying the candidates out narrows or closes it.
+    fn choose_branch(&mut self, tree_work: u64) -> Option<Verdict> {
         let trial_limit = self.context.trial_allowance(&self.relaxation) + tree_work / 2;
         match self.selector.choose(
             &self.survey.candidates,
@@ -189,13 +190,20 @@ impl Worker<'_> {
     }
 
     /// The LP's solution breaks nothing by more than the tolerances, yet it gave no solution as good
-    /// as its bound. The node is mended or split further; it is never dropped without its bound.
-    fn settle_doubt(&mut self, bound: f64) -> Verdict {
+    /// as its bound. The node is mended, narrowed or split further; it is never dropped without its bound.
+    fn settle_doubt(&mut self, bound: f64) -> Option<Verdict> {
         let polished = polish(&mut self.relaxation, &self.survey.projection);
         let is_found_here = polished.is_some_and(|values| {
             self.incumbent.offer(&values, &self.relaxation.problem, self.context.stages)
         });
-        self.close_if_settled(bound, is_found_here).unwrap_or_else(|| {
+        if let Some(verdict) = self.close_if_settled(bound, is_found_here) {
+            return Some(verdict);
+        }
+        let mark = self.relaxation.domain.mark();
+        if self.relaxation.domain.pin_integer_inputs().is_err() {
+            return Some(Verdict::Closed(NodeOutcome::Infeasible));
+        }
+        (self.relaxation.domain.mark() == mark).then(|| {
             let candidate = last_resort(&mut self.relaxation, false);
             self.split_on(candidate, bound)
         })
@@ -215,11 +223,7 @@ impl Worker<'_> {
     /// Settles a node whose LP has failed by a fresh one without cuts, or gives it up with its bound.
     fn recover(&mut self, bound: f64) -> Verdict {
         let mut plain = self.relaxation.plain();
-        self.relaxation
-            .domain
-            .changes_since(0)
-            .iter()
-            .for_each(|&change| plain.domain.replay(change));
+        self.relaxation.domain.changes_since(0).for_each(|change| plain.domain.replay(change));
         let status = plain.solve(self.incumbent.cutoff, u64::MAX);
         self.relaxation.other_work += plain.work();
         match status {

@@ -68,6 +68,15 @@ impl<'a> Root<'a> {
         root
     }
 
+    fn scene(&mut self) -> (Scene<'_, 'a>, &mut Heuristics<'a>, &mut Survey) {
+        let Root { context, relaxation, incumbent, selector, heuristics, survey, .. } = self;
+        (
+            Scene { context, relaxation, incumbent, pseudocosts: &selector.pseudocosts },
+            heuristics,
+            survey,
+        )
+    }
+
     /// Whether the LP has an optimum that leaves something to search for.
     pub fn is_open(&self) -> bool {
         self.status == Status::Optimal
@@ -89,11 +98,7 @@ impl<'a> Root<'a> {
         let watch = audit::Watch::everything(&self.relaxation);
         if self.bound < self.incumbent.cutoff {
             self.status = self.relaxation.propagate_and_solve(self.incumbent.cutoff, u64::MAX);
-            self.bound = match self.status {
-                Status::Optimal | Status::Cutoff => self.bound.max(self.relaxation.bound()),
-                Status::Infeasible => f64::INFINITY,
-                _ => self.bound,
-            };
+            self.bound = self.relaxation.bound_after(self.status, self.bound);
         }
         watch.bounded(
             "the root's propagation and LP",
@@ -102,13 +107,8 @@ impl<'a> Root<'a> {
             &self.incumbent,
         );
         if self.status == Status::Optimal && self.bound < self.incumbent.cutoff {
-            let mut scene = Scene {
-                context: self.context,
-                relaxation: &mut self.relaxation,
-                incumbent: &mut self.incumbent,
-                pseudocosts: &self.selector.pseudocosts,
-            };
-            scene.survey(&mut self.survey, &self.heuristics.locks);
+            let (mut scene, heuristics, survey) = self.scene();
+            scene.survey(survey, &heuristics.locks);
             self.survey.complete(&mut self.relaxation, self.incumbent.cutoff - self.bound);
         }
         self.report(run);
@@ -130,13 +130,8 @@ impl<'a> Root<'a> {
             return false;
         }
         let work = self.relaxation.work();
-        let mut scene = Scene {
-            context: self.context,
-            relaxation: &mut self.relaxation,
-            incumbent: &mut self.incumbent,
-            pseudocosts: &self.selector.pseudocosts,
-        };
-        let has_improved = self.heuristics.run(heuristic, &mut scene, budget);
+        let (mut scene, heuristics, _) = self.scene();
+        let has_improved = heuristics.run(heuristic, &mut scene, budget);
         if self.relaxation.work() > work {
             self.solve(run);
         }

@@ -141,8 +141,8 @@ pub fn search_stage<'a>(
 /// Whether a tree has had a fair start, and its rest looks like more work than `cost`. Its size is
 /// taken to grow with a power of the share of the gap that it has closed.
 fn is_too_slow(root: &Root<'_>, team: &Team<'_>, cutoff: f64, cost: u64) -> bool {
-    const GROWTH: i32 = 4;
-    const FAIR_START: f64 = 0.1;
+    const GROWTH: i32 = 2;
+    const FAIR_START: f64 = 0.04;
     let progress = ((team.bound() - root.bound) / (cutoff - root.bound)).max(team.closed);
     let rest = team.work as f64 * (progress.powi(-GROWTH) - 1.0);
     team.work as f64 >= FAIR_START * cost as f64 && rest > cost as f64
@@ -195,7 +195,8 @@ fn worth_shedding(root: &Root<'_>) -> bool {
 /// About the work that rounds of cuts on the points take, if the problem has any use for them.
 /// Graphs of few pieces weigh more, since branching settles them sooner than its progress shows.
 fn cost_of_point_cuts(problem: &Problem) -> Option<u64> {
-    const ROUNDS: f64 = 25.0;
+    /// Pivots per row, with the separation and the heuristics between the rounds counted as pivots.
+    const PIVOTS: f64 = 150.0;
     /// What a graph's place in a row costs besides its points, in points.
     const OVERHEAD: f64 = 90.0;
     /// The branches that it takes to settle a graph which is not one of few pieces.
@@ -208,7 +209,7 @@ fn cost_of_point_cuts(problem: &Problem) -> Option<u64> {
     };
     let per_pivot: f64 = problem.graphs.iter().map(pricing).sum();
     (per_pivot > 0.0)
-        .then(|| threshold((ROUNDS * per_pivot) as u64 * (problem.rows.count() as u64 + 10)))
+        .then(|| threshold((PIVOTS * per_pivot) as u64 * (problem.rows.count() as u64 + 10)))
 }
 
 /// A root with cuts on the points, if its bound is better than the one the tree has reached.

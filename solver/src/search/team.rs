@@ -146,7 +146,7 @@ impl<'a> Team<'a> {
         let bytes = self
             .workers
             .iter()
-            .map(|worker| worker.tree.bytes + worker.relaxation.bytes() as isize)
+            .map(|worker| worker.tree.bytes() + worker.relaxation.bytes() as isize)
             .sum::<isize>();
         let memory_used =
             self.context.settings.memory_limit.map_or(0.0, |limit| bytes as f64 / limit as f64);

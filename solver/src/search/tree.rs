@@ -8,45 +8,20 @@ use std::cmp::Ordering;
 use std::collections::BinaryHeap;
 use std::sync::Arc;
 
-use breakline_lp::Snapshot;
+use breakline_lp::{Simplex, Snapshot};
 
-use crate::branching::Observation;
-use crate::domain::{Change, Domain, Restriction};
-
-/// What the allocator adds to each block, roughly.
-const ALLOCATION: usize = 16;
-
-/// A node that has been split, with what it changed in its parent's domain.
-#[derive(Debug)]
-pub struct Path {
-    parent: Option<Arc<Path>>,
-    changes: Box<[Change]>,
-    pub id: u64,
-    pub depth: u32,
-}
-
-impl Path {
-    fn bytes(&self) -> isize {
-        (size_of::<Path>() + 16 + size_of_val(&*self.changes) + 2 * ALLOCATION) as isize
-    }
-}
-
-impl Drop for Path {
-    /// Unlinks a long line of ancestors without recursion.
-    fn drop(&mut self) {
-        while let Some(mut parent) = self.parent.take().and_then(Arc::into_inner) {
-            self.parent = parent.parent.take();
-        }
-    }
-}
+use super::path::{ALLOCATION, MOST_SPARES, Path, Paths};
+use crate::branching::Step;
+use crate::domain::{Domain, Restriction};
 
 /// How a node came from its parent.
 #[derive(Debug)]
 pub struct Origin {
     pub parent: Arc<Path>,
     pub restriction: Restriction,
-    /// The branch as pseudocosts see it, with the parent's bound in place of the gain.
-    pub branch: Observation,
+    /// The branch as pseudocosts see it, and the bound that its gain is measured from.
+    pub step: Step,
+    pub parent_bound: f64,
 }
 
 #[derive(Debug)]
@@ -63,9 +38,8 @@ impl Node {
     }
 
     fn bytes(&self) -> isize {
-        (size_of::<Node>()
-            + 2 * size_of::<Queued>()
-            + 2 * ALLOCATION
+        (2 * (size_of::<Node>() + size_of::<Queued>())
+            + ALLOCATION
             + self.basis.as_ref().map_or(0, Snapshot::bytes)) as isize
     }
 }
@@ -75,7 +49,8 @@ impl Node {
 struct Queued {
     bound: f64,
     serial: u64,
-    node: Box<Node>,
+    /// Its place in `Tree::queued`.
+    slot: usize,
 }
 
 impl Ord for Queued {
@@ -101,17 +76,25 @@ impl Eq for Queued {}
 #[derive(Debug, Default)]
 pub struct Tree {
     queue: BinaryHeap<Queued>,
+    queued: Vec<Option<Node>>,
+    free_slots: Vec<usize>,
     serial: u64,
     /// The nodes of the current plunge, the next one last.
     stack: Vec<Node>,
     /// The ancestors that the domain has been narrowed to, each with the trail's length after it.
     lineage: Vec<(Arc<Path>, usize)>,
     descent: Vec<Arc<Path>>,
-    /// Memory taken less memory freed here. Nodes move between threads, so only the sum is meaningful.
-    pub bytes: isize,
+    paths: Paths,
+    spare_bases: Vec<Snapshot>,
+    node_bytes: isize,
 }
 
 impl Tree {
+    /// Memory taken less memory freed here. Nodes move between threads, so only the sum is meaningful.
+    pub fn bytes(&self) -> isize {
+        self.node_bytes + self.paths.bytes
+    }
+
     pub fn open(&self) -> usize {
         self.queue.len() + self.stack.len()
     }
@@ -135,47 +118,59 @@ impl Tree {
     /// Adds a node to the current plunge.
     #[inline]
     pub fn push(&mut self, node: Node) {
-        self.bytes += node.bytes();
+        self.node_bytes += node.bytes();
         self.stack.push(node);
     }
 
     #[inline]
     pub fn enqueue(&mut self, node: Node) {
-        self.bytes += node.bytes();
+        self.node_bytes += node.bytes();
         self.serial += 1;
-        self.queue.push(Queued { bound: node.bound, serial: self.serial, node: Box::new(node) });
+        let slot = self.free_slots.pop().unwrap_or_else(|| {
+            self.queued.push(None);
+            self.queued.len() - 1
+        });
+        self.queue.push(Queued { bound: node.bound, serial: self.serial, slot });
+        self.queued[slot] = Some(node);
     }
 
     /// Takes the queued node with the best bound.
     #[inline]
     pub fn dequeue(&mut self) -> Option<Node> {
-        let node = *self.queue.pop()?.node;
-        self.bytes -= node.bytes();
+        let slot = self.queue.pop()?.slot;
+        let node = self.queued[slot].take().expect("a queued slot holds its node");
+        self.free_slots.push(slot);
+        self.node_bytes -= node.bytes();
         Some(node)
     }
 
     /// Takes the next node of the plunge.
     #[inline]
     pub fn pop(&mut self) -> Option<Node> {
-        self.stack.pop().inspect(|node| self.bytes -= node.bytes())
+        self.stack.pop().inspect(|node| self.node_bytes -= node.bytes())
     }
 
     /// Queues the shallower half of the plunge, so that other threads can have it.
     pub fn spill(&mut self) {
         for node in self.stack.drain(..self.stack.len() / 2).collect::<Vec<_>>() {
-            self.bytes -= node.bytes();
+            self.node_bytes -= node.bytes();
             self.enqueue(node);
         }
     }
 
-    /// Lets go of a path, and counts what that frees.
+    /// The LP's basis, in the memory of an earlier node's if there is one.
     #[inline]
-    pub fn release(&mut self, path: Arc<Path>) {
-        let mut next = Some(path);
-        while let Some(mut freed) = next.and_then(Arc::into_inner) {
-            self.bytes -= freed.bytes();
-            next = freed.parent.take();
-        }
+    pub fn save_basis(&mut self, lp: &Simplex) -> Snapshot {
+        let mut basis = self.spare_bases.pop().unwrap_or_default();
+        lp.save(&mut basis);
+        basis
+    }
+
+    /// Takes back the memory of a node that is done with.
+    #[inline]
+    pub fn discard(&mut self, node: Node) {
+        self.spare_bases.extend(node.basis.filter(|_| self.spare_bases.len() < MOST_SPARES));
+        node.origin.into_iter().for_each(|origin| self.paths.release(origin.parent));
     }
 
     /// Narrows the domain, which stood at `base` at the root, to a node's parent.
@@ -191,7 +186,7 @@ impl Tree {
         }
         while self.lineage.len() > ancestor.map_or(0, |shared| shared.depth as usize + 1) {
             let (left, _) = self.lineage.pop().expect("the lineage is longer than the shared part");
-            self.release(left);
+            self.paths.release(left);
         }
         domain.undo(self.lineage.last().map_or(base, |entered| entered.1));
         while let Some(path) = self.descent.pop() {
@@ -206,13 +201,7 @@ impl Tree {
             .lineage
             .last()
             .map_or((None, base), |entered| (Some(entered.0.clone()), entered.1));
-        let path = Arc::new(Path {
-            parent,
-            changes: domain.changes_since(mark),
-            id,
-            depth: self.lineage.len() as u32,
-        });
-        self.bytes += path.bytes();
+        let path = self.paths.make(parent, id, domain.changes_since(mark));
         self.lineage.push((path.clone(), domain.mark()));
         path
     }

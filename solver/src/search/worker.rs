@@ -1,12 +1,10 @@
 //! One thread's share of the search: which node comes next, and its children.
 
-use breakline_lp::Snapshot;
-
 use super::Context;
 use super::node::{Split, Verdict};
 use super::tree::{Node, Origin, Tree};
 use crate::NodeOutcome;
-use crate::branching::{Observation, Selector, Survey};
+use crate::branching::{Selector, Survey};
 use crate::domain::Restriction;
 use crate::heuristics::Heuristics;
 use crate::incumbent::Incumbent;
@@ -16,6 +14,9 @@ use crate::relaxation::Relaxation;
 /// a node costs far more than a jump, and solutions come from the local search.
 const PLUNGE: f64 = 0.25;
 const SHORT_PLUNGE: f64 = 0.02;
+/// The same for the first nodes, when a better solution is worth more than a better bound.
+const FIRST_PLUNGES: f64 = 0.5;
+const YOUNG_NODES: u64 = 500;
 /// The nodes that a plunge may spend beyond those of a straight descent.
 const PLUNGE_NODES: u64 = 50;
 
@@ -167,7 +168,13 @@ impl<'a> Worker<'a> {
             return true;
         }
         let is_dear = self.relaxation.cuts() > 0 && !self.relaxation.problem.has_discrete_columns();
-        let share = if is_dear { SHORT_PLUNGE } else { PLUNGE };
+        let share = if is_dear {
+            SHORT_PLUNGE
+        } else if self.nodes < YOUNG_NODES {
+            FIRST_PLUNGES
+        } else {
+            PLUNGE
+        };
         self.plunged <= PLUNGE_NODES + 2 * u64::from(depth)
             && bound - best <= share * (self.incumbent.cutoff - best)
     }
@@ -182,7 +189,7 @@ impl<'a> Worker<'a> {
             if node.bound >= self.incumbent.cutoff && node.origin.is_some() {
                 self.incumbent.give_up(node.bound);
                 self.close(node.depth());
-                node.origin.into_iter().for_each(|origin| self.tree.release(origin.parent));
+                self.tree.discard(node);
             } else if is_plunging
                 && node.basis.is_some()
                 && !self.continues(node.bound, node.depth(), orders)
@@ -247,27 +254,21 @@ impl<'a> Worker<'a> {
                 incumbent: Some(self.incumbent.objective()).filter(|&objective| objective < found),
             });
         }
-        node.origin.into_iter().for_each(|origin| self.tree.release(origin.parent));
+        self.tree.discard(node);
         true
     }
 
     fn add_children(&mut self, id: u64, bound: f64, split: Split, orders: Orders) {
         let parent = self.tree.extend(id, &self.relaxation.domain, self.base);
         let is_plunging = self.continues(bound, parent.depth, orders);
-        let mut basis = Snapshot::default();
-        self.relaxation.lp.save(&mut basis);
-        let first_basis = (!is_plunging).then(|| basis.clone());
+        let basis = self.tree.save_basis(&self.relaxation.lp);
+        let first_basis = (!is_plunging).then(|| self.tree.save_basis(&self.relaxation.lp));
         let Split { candidate, bounds, first } = split;
         for (child, basis, parent) in
             [(1 - first, Some(basis), parent.clone()), (first, first_basis, parent)]
         {
-            let branch = Observation {
-                subject: candidate.subject,
-                child: child as u8,
-                distance: candidate.distances[child],
-                gain: bound,
-            };
-            let origin = Origin { parent, restriction: candidate.children[child], branch };
+            let (restriction, step) = (candidate.children[child], candidate.step(child));
+            let origin = Origin { parent, restriction, step, parent_bound: bound };
             self.tree.push(Node { bound: bounds[child].max(bound), origin: Some(origin), basis });
         }
     }

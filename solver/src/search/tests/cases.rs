@@ -85,6 +85,20 @@ fn a_huge_bound_leaves_no_rounding_error_in_the_solution() {
 }
 
 #[test]
+fn an_integer_input_does_not_slip_onto_a_spike_beside_it() {
+    let mut model = Model::default();
+    let [x, z] = [(); 2].map(|()| model.add_variable(Variable::free("")));
+    let n = model.add_variable(Variable::integer("", 0.0, 8.0));
+    let axes = [vec![0.0, 1.0], vec![0.0, 7.0, 7.0 + 1e-8, 7.0 + 2e-8, 8.0]];
+    let surface =
+        Surface::new(axes, [0.0, 1.0, 9.0, 0.0, 0.0].repeat(2), Triangulation::K1).unwrap();
+    model.functions.push(Function::surface("", [x, n], z, surface));
+    model.objective.terms = vec![(z, -1.0)];
+    let outcome = search(&model, &unaided());
+    assert_eq!((outcome.status, outcome.objective), (Status::Optimal, Some(-1.0)));
+}
+
+#[test]
 fn the_first_plunge_does_not_starve_the_best_bound() {
     let outcome = search(&network(14), &Settings { node_limit: Some(1500), ..unaided() });
     let (root, bound) = (outcome.root_bound.unwrap(), outcome.bound.unwrap());
@@ -111,7 +125,7 @@ fn a_stop_between_threads_and_heuristics_ends_the_search() {
 
 #[test]
 fn cuts_on_the_points_shrink_the_tree_and_restart_it() {
-    let model = network(9);
+    let model = network(11);
     let plain = search(&model, &unaided());
     let (mut roots, mut nodes) = (0, 0);
     let mut observer = |event: &Event<'_>| {
