@@ -9,6 +9,8 @@ from .simplex import Simplex
 
 MOST_NODES = 20_000
 MOST_DEPTH = 200
+BOXES = (10, 10**3, 10**12)
+MOST_BOX_NODES = 500
 GOAL = "goal"
 
 Restriction = tuple[str, Bound, Bound]
@@ -61,7 +63,10 @@ class Search:
             return
         # A ray proves nothing until every choice is made.
         broken = (c for c in open_choices if not bounded or not any(map(self.holds, c)))
-        choice = next(broken, None) or self.split_integer()
+        choice = next(broken, None)
+        if not choice and not bounded and any(map(self.has_whole_point_within, BOXES)):
+            raise SearchEndedError("unbounded")
+        choice = choice or self.split_integer()
         if choice:
             for alternative in choice:
                 saved = dict(self.lp.bounds)
@@ -72,6 +77,27 @@ class Search:
             self.best = self.lp.value[GOAL]
         else:
             raise SearchEndedError("unbounded")
+
+    def has_whole_point_within(self, reach: int) -> bool:
+        """Looks in a box, where the search cannot wander off along a ray. Leaves the LP feasible."""
+        saved = dict(self.lp.bounds)
+        self.restrict([(name, Fraction(-reach), Fraction(reach)) for name in self.integers])
+        waiting, found = [self.lp.bounds], False
+        for _ in range(MOST_BOX_NODES):
+            if found or not waiting:
+                break
+            self.lp.bounds = bounds = waiting.pop(0)
+            if self.lp.make_feasible():
+                halves = self.split_integer()
+                found = not halves
+                for half in halves:
+                    self.lp.bounds = dict(bounds)
+                    self.restrict(half)
+                    waiting.append(self.lp.bounds)
+            self.nodes += 1
+        self.lp.bounds = saved
+        self.lp.make_feasible()
+        return found
 
     def holds(self, alternative: Alternative) -> bool:
         value = self.lp.value
