@@ -75,6 +75,16 @@ impl Simplex {
         [(block.key as usize, self.key_weight(index))].into_iter().chain(basics)
     }
 
+    /// How far the duals must go to undo the mix in a block, as steepest-edge pricing measures it:
+    /// the greatest length of a basic edge over the norm of its row of the inverse.
+    #[inline]
+    pub fn leverage(&self, index: usize) -> f64 {
+        let leverage = |&position: &u32| {
+            self.edge_at(position).length / self.basis.standings[position as usize].weight.sqrt()
+        };
+        self.blocks[index].basics.iter().map(leverage).fold(0.0, f64::max)
+    }
+
     /// The activity of a row.
     pub fn activity(&self, row: usize) -> f64 {
         let (variables, slack) = (&self.variables, self.column_count() + row);
@@ -139,10 +149,15 @@ impl Simplex {
         let (reduced, allowance) = (&self.variables.reduced[..], allowance * self.cost_scale);
         for (index, block) in self.blocks.iter().enumerate() {
             if !block.has_affordable_ends(reduced, allowance) {
-                visit(
-                    index,
-                    block.affordable(reduced, allowance + self.block_tolerance(index, 0.0)),
-                );
+                let cheap = block.affordable(reduced, allowance + self.block_tolerance(index, 0.0));
+                let (region, mut is_smaller) = (&block.region, false);
+                for axis in 0..2 {
+                    is_smaller |= (cheap.first[axis] > region.first[axis])
+                        | (cheap.last[axis] < region.last[axis]);
+                }
+                if is_smaller {
+                    visit(index, cheap);
+                }
             }
         }
     }

@@ -35,22 +35,37 @@ pub fn broken_support(
     is_broken.then_some(support)
 }
 
-/// Visits the ways to split a graph whose LP solution has this support and this error.
+/// The distance of a branch on a graph on which the LP makes an `error`, priced at the duals. What
+/// a split of a chain gains follows the error `at` its breakpoint more than that at the LP's input.
+#[inline]
+pub fn priced_distance(
+    relaxation: &Relaxation<'_>,
+    index: usize,
+    error: f64,
+    at: Option<usize>,
+) -> f64 {
+    let error_at =
+        |point| relaxation.lp.reduced_point_cost(index, point).min(3.0 * error).max(0.1 * error);
+    at.map_or(error, error_at) * relaxation.lp.leverage(index).sqrt()
+}
+
+/// Visits the ways to split a graph whose LP solution has this support. `distance` is given the
+/// breakpoint that both children of a chain keep, if there is one.
 #[inline]
 pub fn for_each_split(
     relaxation: &Relaxation<'_>,
     index: usize,
     support: Region,
-    error: f64,
+    distance: impl Fn(Option<usize>) -> f64,
     mut visit: impl FnMut(Candidate),
 ) {
     let (graph, region) = (&relaxation.problem.graphs[index], relaxation.domain.region(index));
-    let mut offer = |axis: usize, regions: [Region; 2], upward: f64, error: f64| {
+    let mut offer = |axis: usize, regions: [Region; 2], upward: f64, distance: f64| {
         let children = regions.map(|region| Restriction::Region { graph: index as u32, region });
         visit(Candidate {
             subject: Subject::Graph(index as u32, axis as u8),
             children,
-            distances: [error; 2],
+            distances: [distance; 2],
             upward,
         });
     };
@@ -61,14 +76,13 @@ pub fn for_each_split(
             let (first, last) = (support.first[axis] as usize, support.last[axis] as usize);
             let upward =
                 if xs[last] > xs[first] { (x - xs[first]) / (xs[last] - xs[first]) } else { 0.5 };
-            let balance =
-                if graph.is_chain() { 1.0 } else { (4.0 * upward * (1.0 - upward)).max(1e-3) };
-            offer(
-                axis,
-                halves(region, axis, ends_near(graph, axis, first, last, x)),
-                upward,
-                error * balance,
-            );
+            let ends = ends_near(graph, axis, first, last, x);
+            let distance = if graph.is_chain() {
+                distance((ends[0] == ends[1]).then_some(ends[0] as usize))
+            } else {
+                distance(None) * (4.0 * upward * (1.0 - upward)).max(1e-3)
+            };
+            offer(axis, halves(region, axis, ends), upward, distance);
             is_split = true;
         }
     }
@@ -79,12 +93,17 @@ pub fn for_each_split(
     for axis in 0..2 {
         for (line, upward) in [(support.first[axis], 1.0), (support.last[axis], 0.0)] {
             if region.first[axis] < line && line < region.last[axis] {
-                return offer(axis, halves(region, axis, [line; 2]), upward, error);
+                return offer(axis, halves(region, axis, [line; 2]), upward, distance(None));
             }
         }
     }
     if let Some(parted) = graph.parted_corners(support.first) {
-        offer(0, parted.map(|corner| Region { without: corner as u32, ..region }), 0.5, error);
+        offer(
+            0,
+            parted.map(|corner| Region { without: corner as u32, ..region }),
+            0.5,
+            distance(None),
+        );
     }
 }
 
@@ -98,7 +117,7 @@ fn halves(region: Region, axis: usize, [lower_end, upper_start]: [u32; 2]) -> [R
 /// LP's input towards their middle, since a split near an end leaves one child almost unchanged.
 #[inline]
 pub fn nearest_inner(xs: &[f64], first: usize, last: usize, x: f64) -> usize {
-    const PULL: f64 = 0.7;
+    const PULL: f64 = 0.8;
     let x = x + PULL * (0.5 * (xs[first] + xs[last]) - x);
     let left = first + xs[first + 1..last].partition_point(|&other| other <= x);
     (left + usize::from(xs[left + 1] - x < x - xs[left])).min(last - 1).max(first + 1)

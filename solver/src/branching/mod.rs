@@ -36,7 +36,7 @@ impl Candidate {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Subject {
     Integer(u32),
-    /// A graph and an axis; the unit is the error that the LP makes on the graph, priced at the duals.
+    /// A graph and an axis; the unit is that of `graphs::priced_distance`.
     Graph(u32, u8),
     /// A graph on which the LP's error costs nothing but breaks rows.
     Infeasibility(u32),

@@ -63,7 +63,7 @@ impl Survey {
                         relaxation,
                         index,
                         support,
-                        error.max(negligible),
+                        |at| graphs::priced_distance(relaxation, index, error.max(negligible), at),
                         |candidate| self.candidates.push(candidate),
                     );
                 }
@@ -196,9 +196,13 @@ impl Survey {
             let harm: f64 = problem.graphs[index].points.columns().iter().map(harm).sum();
             if harm > 0.0 {
                 let subject = Subject::Infeasibility(index as u32);
-                graphs::for_each_split(relaxation, index, support, harm, |candidate| {
-                    self.candidates.push(Candidate { subject, ..candidate })
-                });
+                graphs::for_each_split(
+                    relaxation,
+                    index,
+                    support,
+                    |_| harm,
+                    |candidate| self.candidates.push(Candidate { subject, ..candidate }),
+                );
             }
         }
         if self.candidates.len() > priced {
@@ -228,9 +232,13 @@ pub fn last_resort(relaxation: &mut Relaxation<'_>, is_unbounded: bool) -> Optio
     survey.look_at_discrete(relaxation, is_unbounded, 0.0, 0.0);
     for index in relaxation.lp.mixed_blocks() {
         if let Some(support) = graphs::broken_support(relaxation, index, f64::NEG_INFINITY) {
-            graphs::for_each_split(relaxation, index, support, 0.0, |candidate| {
-                survey.candidates.push(candidate)
-            });
+            graphs::for_each_split(
+                relaxation,
+                index,
+                support,
+                |_| 0.0,
+                |candidate| survey.candidates.push(candidate),
+            );
         }
     }
     let domain = &relaxation.domain;

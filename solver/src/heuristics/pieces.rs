@@ -45,16 +45,17 @@ pub fn search_from<'a>(
         best.inspect(|values| _ = scene.offer(values));
     }
     relaxation.domain.undo(0);
+    for (index, graph) in relaxation.problem.graphs.iter().enumerate() {
+        relaxation.lp.set_region(index, graph.points.whole());
+    }
     scene.relaxation.other_work += relaxation.work() - work;
 }
 
-/// Solves the LP with each graph in a region, and leaves the domain as it was.
+/// Solves the LP with each graph in a region. Nothing is propagated, so the domain is not told.
 fn solve_within(relaxation: &mut Relaxation<'_>, regions: &[Region]) -> bool {
-    let mark = relaxation.domain.mark();
-    let is_solved = fix_pieces(relaxation, regions).is_ok()
-        && relaxation.solve(f64::INFINITY, u64::MAX) == Status::Optimal;
-    relaxation.domain.undo(mark);
-    is_solved
+    regions.iter().enumerate().for_each(|(graph, &region)| relaxation.lp.set_region(graph, region));
+    relaxation.other_work += 4 * regions.len() as u64;
+    relaxation.solve(f64::INFINITY, u64::MAX) == Status::Optimal
 }
 
 /// The best solution on these pieces and on those that the moves lead to.
@@ -88,7 +89,8 @@ fn home_in(relaxation: &mut Relaxation<'_>, start: &[f64], work_limit: u64) -> O
     for _ in 0..STEPS {
         let widen = |(graph, piece): (&Graph, &Region)| Region {
             first: piece.first.map(|index| index.saturating_sub(radius)),
-            last: piece.last.map(|index| index + radius),
+            last: [0, 1]
+                .map(|axis| (piece.last[axis] + radius).min(graph.points.whole().last[axis])),
             ..graph.points.whole()
         };
         let windows: Vec<Region> =
@@ -120,10 +122,9 @@ pub fn polish(relaxation: &mut Relaxation<'_>, values: &[f64]) -> Option<Vec<f64
     let mut plain = relaxation.plain();
     let pieces = pieces_at(&plain, values);
     let is_solved = fix_discrete(&mut plain, values).is_ok()
-        && fix_pieces(&mut plain, &pieces).is_ok()
         && (0..2).all(|_| {
             plain.lp.refresh();
-            plain.solve(f64::INFINITY, u64::MAX) == Status::Optimal
+            solve_within(&mut plain, &pieces)
         });
     relaxation.other_work += plain.work();
     is_solved.then(|| rounded(&plain))
@@ -144,13 +145,6 @@ fn pieces_at(relaxation: &Relaxation<'_>, values: &[f64]) -> Vec<Region> {
         _ => graph.piece(graph.locate(graph.points.whole(), values)),
     };
     relaxation.problem.graphs.iter().map(piece).collect()
-}
-
-fn fix_pieces(relaxation: &mut Relaxation<'_>, pieces: &[Region]) -> Narrowing {
-    pieces
-        .iter()
-        .enumerate()
-        .try_for_each(|(graph, &piece)| relaxation.domain.narrow_region(graph, piece))
 }
 
 /// Fixes the integers at their nearest values, and each set to its heaviest window.
