@@ -14,6 +14,7 @@ mod proof;
 mod ratio;
 mod rebuild;
 mod rows;
+mod setup;
 mod snapshot;
 mod solution;
 
@@ -22,7 +23,7 @@ pub use snapshot::Snapshot;
 use crate::block::{Block, HullCache, Prices, Terms};
 use crate::factor::Factor;
 use crate::tolerance::LARGE_CHANGE;
-use crate::{Lines, Program, SparseVector, scaling};
+use crate::{Lines, SparseVector};
 use basis::{Basic, Basis};
 
 /// How a solve ended.
@@ -170,100 +171,6 @@ pub struct Simplex {
 }
 
 impl Simplex {
-    /// Scales a program and gives it the slack basis.
-    ///
-    /// # Panics
-    /// If a row or block names a column that the program does not have.
-    pub fn new(program: &Program) -> Simplex {
-        let count = program.cost.len();
-        let (mut rows, mut columns) = (Lines::default(), Lines::default());
-        program
-            .rows
-            .iter()
-            .for_each(|row| rows.push_line(row.terms.iter().copied().filter(|term| term.1 != 0.0)));
-        columns.transpose_from(&rows, count);
-        let (row_scale, mut scale) = scaling::equilibrate(&rows, &columns);
-        let mut reach = scale.clone();
-        let mut variables = Variables {
-            place: vec![Place::Lower; count],
-            home: vec![0; count],
-            ..Variables::default()
-        };
-        for (index, points) in program.blocks.iter().enumerate() {
-            for (which, &column) in points.columns().iter().enumerate() {
-                // The points keep their own units, so that they can be shared and not copied.
-                (scale[column], reach[column]) =
-                    (1.0, points.range(which).1 - points.range(which).0);
-                (variables.place[column], variables.home[column]) =
-                    (Place::Coordinate, index as u32);
-            }
-        }
-        let cost_scale =
-            scaling::cost_factor(program.cost.iter().zip(&reach).map(|(cost, reach)| cost * reach));
-        variables.true_cost = program
-            .cost
-            .iter()
-            .zip(&scale)
-            .map(|(cost, scale)| cost * scale * cost_scale)
-            .collect();
-        variables.cost = variables.true_cost.clone();
-        for zeros in [
-            &mut variables.lower,
-            &mut variables.upper,
-            &mut variables.value,
-            &mut variables.reduced,
-            &mut variables.dual_tolerance,
-        ] {
-            zeros.resize(count, 0.0);
-        }
-        variables.scale = scale;
-        rows.clear();
-        let mut simplex = Simplex {
-            rows,
-            columns,
-            cost_scale,
-            has_plain_columns: variables.place.contains(&Place::Lower),
-            has_simple_blocks: false,
-            variables,
-            blocks: program.blocks.iter().cloned().map(Block::new).collect(),
-            cut_blocks: Vec::new(),
-            crowded_blocks: Vec::new(),
-            changed_blocks: Vec::new(),
-            hulls: HullCache::default(),
-            basis: Basis::default(),
-            factor: Factor::default(),
-            duals: Vec::new(),
-            pending: SparseVector::default(),
-            objective: 0.0,
-            bound: f64::NEG_INFINITY,
-            ray: Vec::new(),
-            stale: Stale::Factor,
-            is_cold: true,
-            in_phase_one: false,
-            costs_are_modified: false,
-            is_careful: false,
-            setbacks: 0,
-            largest_change: 0.0,
-            crossed_bounds: 0,
-            row_nonzeros: 1.0,
-            pivots: 0,
-            work: 0,
-            next_poll: 0,
-            random: 0x9e37_79b9_7f4a_7c15,
-            buffers: Buffers {
-                pivot_row: SparseVector::new(count),
-                visited: vec![0; program.blocks.len()],
-                ..Buffers::default()
-            },
-        };
-        for column in 0..count {
-            simplex.set_bounds(column, program.lower[column], program.upper[column]);
-            simplex.choose_dual_tolerance(column);
-        }
-        simplex.append_rows(program.rows.iter().zip(row_scale));
-        simplex
-    }
-
     /// Solves from the current basis.
     pub fn solve(&mut self, limits: Limits<'_>) -> Status {
         let limits = Limits {
