@@ -10,6 +10,7 @@ use rand_chacha::ChaCha8Rng;
 use super::Scene;
 use crate::Settings;
 use crate::incumbent::Solution;
+use crate::problem::Set;
 use crate::search::solve_nested;
 use crate::stop::Stop;
 use crate::tolerance::{INTEGRALITY, ZERO};
@@ -32,6 +33,67 @@ fn narrow(model: &mut Model, var: Var, lower: f64, upper: f64) {
         (lower.clamp(variable.lower, variable.upper), upper.clamp(variable.lower, variable.upper));
 }
 
+/// The bounds that make a neighbourhood, and how many of the problem's choices they settle.
+#[derive(Default)]
+struct Confinement {
+    ranges: Vec<(usize, f64, f64)>,
+    settled: usize,
+    choices: usize,
+}
+
+/// The LP's solution, and the point that it must agree with.
+#[derive(Clone, Copy)]
+struct Pair<'v>(&'v [f64], &'v [f64]);
+
+impl Pair<'_> {
+    fn agree(self, column: usize) -> bool {
+        (self.0[column] - self.1[column]).abs() <= INTEGRALITY
+    }
+}
+
+impl Confinement {
+    fn count(&mut self, is_settled: bool) {
+        self.settled += usize::from(is_settled);
+        self.choices += 1;
+    }
+
+    fn add_integer(&mut self, column: usize, pair: Pair<'_>) {
+        let value = pair.0[column];
+        let (lower, upper) = ((value + INTEGRALITY).floor(), (value - INTEGRALITY).ceil());
+        self.ranges.extend(pair.agree(column).then_some((column, lower, upper)));
+        self.count(pair.agree(column) && lower == upper);
+    }
+
+    fn add_set(&mut self, set: &Set, Pair(values, other): Pair<'_>) {
+        let is_used =
+            |&member: &usize| !(values[member].abs() <= ZERO && other[member].abs() <= ZERO);
+        let first = set.members.iter().position(is_used).unwrap_or(0);
+        let last = set.members.iter().rposition(is_used).unwrap_or(0);
+        let outside =
+            set.members.iter().enumerate().filter(|member| !(first..=last).contains(&member.0));
+        self.ranges.extend(outside.map(|(_, &member)| (member, 0.0, 0.0)));
+        self.count(last - first <= set.reach);
+    }
+
+    /// Functions that stand inside their domain tie the others down, so most of them stay free.
+    fn add_input(
+        &mut self,
+        column: usize,
+        xs: &[f64],
+        pair: Pair<'_>,
+        is_integer: bool,
+        random: &mut ChaCha8Rng,
+    ) {
+        let x = pair.0[column];
+        let next = xs.get(xs.partition_point(|&point| point < x - ZERO));
+        let is_settled = pair.agree(column) && next.is_some_and(|&point| point <= x + ZERO);
+        if is_settled && !is_integer && (x <= xs[0] + ZERO || random.random_bool(INNER_FIXED)) {
+            self.ranges.push((column, x, x));
+        }
+        self.count(is_settled);
+    }
+}
+
 pub fn search(
     scene: &mut Scene<'_, '_>,
     kind: Neighbourhood,
@@ -39,64 +101,37 @@ pub fn search(
     budget: u64,
 ) {
     let (problem, stage) = (scene.relaxation.problem.clone(), scene.context.stages.model());
-    let values = &scene.relaxation.values;
-    let other = scene
-        .incumbent
-        .best
-        .as_ref()
-        .filter(|_| kind == Neighbourhood::Rins)
-        .map_or(values, |best| &best.columns);
-    let agree = |column: usize| (values[column] - other[column]).abs() <= INTEGRALITY;
-    let (mut ranges, mut fixed, mut total): (Vec<(usize, f64, f64)>, usize, usize) =
-        (Vec::new(), 0, 0);
-    for column in (0..problem.variables).filter(|&column| {
-        problem.is_integer[column] && problem.lower[column] < problem.upper[column]
-    }) {
-        let (lower, upper) =
-            ((values[column] + INTEGRALITY).floor(), (values[column] - INTEGRALITY).ceil());
-        ranges.extend(agree(column).then_some((column, lower, upper)));
-        (fixed, total) = (fixed + usize::from(agree(column) && lower == upper), total + 1);
-    }
-    for set in &problem.sets {
-        let is_used =
-            |&member: &usize| !(values[member].abs() <= ZERO && other[member].abs() <= ZERO);
-        let (first, last) = (
-            set.members.iter().position(is_used).unwrap_or(0),
-            set.members.iter().rposition(is_used).unwrap_or(0),
-        );
-        ranges.extend(
-            set.members
-                .iter()
-                .enumerate()
-                .filter(|member| !(first..=last).contains(&member.0))
-                .map(|member| (*member.1, 0.0, 0.0)),
-        );
-        (fixed, total) = (fixed + usize::from(last - first <= set.reach), total + 1);
-    }
+    let (values, best) = (&scene.relaxation.values, scene.incumbent.best.as_ref());
+    let pair = Pair(
+        values,
+        best.filter(|_| kind == Neighbourhood::Rins).map_or(values, |best| &best.columns),
+    );
+    let mut confinement = Confinement::default();
+    (0..problem.variables)
+        .filter(|&column| {
+            problem.is_integer[column] && problem.lower[column] < problem.upper[column]
+        })
+        .for_each(|column| confinement.add_integer(column, pair));
+    problem.sets.iter().for_each(|set| confinement.add_set(set, pair));
     for graph in &problem.graphs {
         for (axis, input) in stage.functions[graph.function].inputs().iter().enumerate() {
-            let (xs, x) = (graph.axis(axis), values[input.index()]);
-            let is_settled = agree(input.index())
-                && xs
-                    .get(xs.partition_point(|&point| point < x - ZERO))
-                    .is_some_and(|&point| point <= x + ZERO);
-            // Functions that stand inside their domain tie the others down; most of them stay free.
-            let is_at_end = x <= xs[0] + ZERO;
-            if is_settled
-                && !problem.is_integer[input.index()]
-                && (is_at_end || random.random_bool(INNER_FIXED))
-            {
-                ranges.push((input.index(), x, x));
-            }
-            (fixed, total) = (fixed + usize::from(is_settled), total + 1);
+            let column = input.index();
+            confinement.add_input(
+                column,
+                graph.axis(axis),
+                pair,
+                problem.is_integer[column],
+                random,
+            );
         }
     }
     scene.relaxation.other_work += 10 * problem.variables as u64;
-    if (fixed as f64) < LEAST_FIXED * total as f64 {
+    if (confinement.settled as f64) < LEAST_FIXED * confinement.choices as f64 {
         return;
     }
     let mut model = stage.clone();
-    ranges
+    confinement
+        .ranges
         .into_iter()
         .for_each(|(column, lower, upper)| narrow(&mut model, Var::new(column), lower, upper));
     let (found, work) = solve_nested(

@@ -1,5 +1,6 @@
 //! Branch and bound, from a valid model to an outcome.
 
+mod contest;
 mod cutting;
 mod linear;
 mod node;
@@ -10,6 +11,7 @@ mod stage;
 mod team;
 #[cfg(test)]
 pub(crate) mod tests;
+mod tightening;
 mod tree;
 mod worker;
 

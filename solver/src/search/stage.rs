@@ -1,20 +1,14 @@
 //! The search of one presolved model: the root, the tree, and when to start over.
-//!
-//! Cuts on the points make every node dearer, so the tree goes first. They are tried once the rest
-//! of it looks like more work than they are; and unless they beat the tree's own bound, the tree
-//! goes on where it stood.
 
-use breakline_model::{Model, Row, Var};
-
+use super::contest::Contest;
 use super::root::Root;
-use super::team::{Pause, Team};
+use super::team::Pause;
+use super::tightening::Tightening;
 use super::{Context, Run};
 use crate::Status;
-use crate::audit::threshold;
 use crate::heuristics::Heuristic;
-use crate::pointcuts;
 use crate::pool::Pool;
-use crate::problem::{Graph, Problem};
+use crate::problem::Problem;
 
 /// The share of fixed integers that is worth presolving again: at the root, and in a young tree.
 const RESTART_AT_ROOT: f64 = 0.1;
@@ -28,48 +22,6 @@ pub enum End {
     Finished(Status),
     /// The model should be tightened so, and presolved again.
     Restart(Tightening),
-}
-
-/// Bounds per variable, and cuts that are on variables alone.
-pub struct Tightening {
-    bounds: Vec<[f64; 2]>,
-    cuts: Vec<Row>,
-}
-
-impl Tightening {
-    fn of(root: &Root<'_>) -> Tightening {
-        let (problem, domain) = (&root.relaxation.problem, &root.relaxation.domain);
-        let bounds = |column: usize| {
-            if problem.graph_of[column].is_some() {
-                [f64::NEG_INFINITY, f64::INFINITY]
-            } else {
-                domain.stated(column)
-            }
-        };
-        let plain = root.pool.active().filter(|cut| {
-            cut.point_terms.is_empty() && cut.terms.iter().all(|term| term.0 < problem.variables)
-        });
-        let as_row = |cut: &breakline_lp::Row| {
-            Row::new(
-                "",
-                cut.terms.iter().map(|&(column, entry)| (Var::new(column), entry)).collect(),
-                cut.lower,
-                cut.upper,
-            )
-        };
-        Tightening {
-            bounds: (0..problem.variables).map(bounds).collect(),
-            cuts: plain.map(as_row).collect(),
-        }
-    }
-
-    pub fn apply(self, model: &mut Model) {
-        for (variable, [lower, upper]) in model.variables.iter_mut().zip(self.bounds) {
-            (variable.lower, variable.upper) =
-                (variable.lower.max(lower), variable.upper.min(upper));
-        }
-        model.rows.extend(self.cuts);
-    }
 }
 
 pub fn search_stage<'a>(
@@ -90,8 +42,7 @@ pub fn search_stage<'a>(
         root = root.shed_points(0.5, run);
     }
     run.root_bound = Some(root.bound);
-    let mut cut_after = cost_of_point_cuts(&root.relaxation.problem)
-        .filter(|_| context.settings.cuts && !run.is_nested());
+    let mut contest = Contest::new(&root, run);
     let mut team = root.team();
     loop {
         let (mut known, mut should_restart) = (run.incumbent.objective(), false);
@@ -108,9 +59,7 @@ pub fn search_stage<'a>(
                         && root.pool.has_point_cuts()
                         && root.useful_points().1 > USELESS_POINTS);
             }
-            should_restart
-                || cut_after
-                    .is_some_and(|cost| is_too_slow(&root, team, run.incumbent.cutoff, cost))
+            should_restart || contest.is_due(&root, team, run.incumbent.cutoff)
         });
         match pause {
             Pause::Ended(status) => return End::Finished(status),
@@ -128,24 +77,13 @@ pub fn search_stage<'a>(
                 team = root.team();
             }
             Pause::Asked => {
-                cut_after = None;
-                if let Some(stronger) = with_point_cuts(&root, &team, run) {
+                if let Some(stronger) = contest.advance(&root, &team, run) {
                     run.root_bound = Some(stronger.bound);
                     (team, root) = (stronger.team(), stronger);
                 }
             }
         }
     }
-}
-
-/// Whether a tree has had a fair start, and its rest looks like more work than `cost`. Its size is
-/// taken to grow with a power of the share of the gap that it has closed.
-fn is_too_slow(root: &Root<'_>, team: &Team<'_>, cutoff: f64, cost: u64) -> bool {
-    const GROWTH: i32 = 2;
-    const FAIR_START: f64 = 0.04;
-    let progress = ((team.bound() - root.bound) / (cutoff - root.bound)).max(team.closed);
-    let rest = team.work as f64 * (progress.powi(-GROWTH) - 1.0);
-    team.work as f64 >= FAIR_START * cost as f64 && rest > cost as f64
 }
 
 /// Cuts and heuristics at the root, until `is_ripe` asks for a restart.
@@ -190,45 +128,4 @@ fn worth_shedding(root: &Root<'_>) -> bool {
     let graphs = &root.relaxation.problem.graphs;
     graphs.iter().filter(|graph| graph.is_chain()).map(|graph| graph.points.count()).sum::<usize>()
         > LONG_CHAIN * graphs.len()
-}
-
-/// About the work that rounds of cuts on the points take, if the problem has any use for them.
-/// Graphs of few pieces weigh more, since branching settles them sooner than its progress shows.
-fn cost_of_point_cuts(problem: &Problem) -> Option<u64> {
-    /// Pivots per row, with the separation and the heuristics between the rounds counted as pivots.
-    const PIVOTS: f64 = 150.0;
-    /// What a graph's place in a row costs besides its points, in points.
-    const OVERHEAD: f64 = 90.0;
-    /// The branches that it takes to settle a graph which is not one of few pieces.
-    const DEEP: f64 = 3.0;
-    let pricing = |graph: &Graph| {
-        let rows = graph.points.columns().iter().map(|&column| problem.columns.length(column));
-        let points = graph.points.count() as f64;
-        let shallowness = (DEEP / (points - 1.0).max(4.0).log2()).max(1.0);
-        rows.sum::<usize>() as f64 * (points + OVERHEAD) / 3.0 * shallowness.powi(4)
-    };
-    let per_pivot: f64 = problem.graphs.iter().map(pricing).sum();
-    (per_pivot > 0.0)
-        .then(|| threshold((PIVOTS * per_pivot) as u64 * (problem.rows.count() as u64 + 10)))
-}
-
-/// A root with cuts on the points, if its bound is better than the one the tree has reached.
-fn with_point_cuts<'a>(root: &Root<'a>, team: &Team<'a>, run: &mut Run<'_>) -> Option<Root<'a>> {
-    let step = pointcuts::lattice_step(&root.relaxation.problem);
-    let mut pool = Pool::default();
-    pool.extend(root.pool.active().cloned());
-    let mut stronger = Root::new(
-        root.context,
-        pointcuts::refined(&root.relaxation.problem, step),
-        pool,
-        None,
-        run,
-    )
-    .cut_points(team.bound(), run);
-    if stronger.bound <= team.bound() {
-        return None;
-    }
-    run.note(format_args!("restarting with {} cuts on the points", stronger.relaxation.cuts()));
-    stronger.fix(run);
-    Some(stronger)
 }

@@ -41,6 +41,49 @@ fn network(size: usize) -> Model {
     model
 }
 
+/// A gas network with loops: the drop in squared pressure along a pipe is a function of its flow.
+fn pipes(size: usize) -> Model {
+    let (mut random, mut model) = (ChaCha8Rng::seed_from_u64(1), Model::default());
+    let pressures: Vec<_> =
+        (0..size).map(|_| model.add_variable(Variable::continuous("", 900.0, 4900.0))).collect();
+    for node in 0..size {
+        let demand = if node % 5 == 0 { 0.0 } else { random.random_range(3.0..12.0) };
+        let (most, cost) =
+            if demand == 0.0 { (90.0, random.random_range(1.0..6.0)) } else { (demand, 30.0) };
+        let supply = model.add_variable(Variable::continuous("", 0.0, most));
+        model.objective.terms.push((supply, cost));
+        model.rows.push(Row::new("", vec![(supply, 1.0)], demand, demand));
+    }
+    for to in (1..size).chain((4..size).step_by(4)) {
+        let (from, friction) = (random.random_range(0..to), random.random_range(0.5..3.0));
+        let [flow, drop] = [(); 2].map(|()| model.add_variable(Variable::free("")));
+        let xs: Vec<f64> = (-16..=16).map(|k| 3.75 * f64::from(k)).collect();
+        let curve = Curve::new(xs.clone(), xs.iter().map(|x| friction * x * x.abs()).collect());
+        model.functions.push(Function::curve("", flow, drop, curve.unwrap()));
+        let terms = vec![(pressures[from], 1.0), (pressures[to], -1.0), (drop, -1.0)];
+        model.rows.push(Row::new("", terms, 0.0, 0.0));
+        model.rows[from].terms.push((flow, -1.0));
+        model.rows[to].terms.push((flow, 1.0));
+    }
+    model
+}
+
+#[test]
+fn cuts_that_the_tree_overtakes_are_dropped() {
+    let (mut roots, mut node_pivots) = (0, 0);
+    let mut observer = |event: &Event<'_>| {
+        if let Event::Node(node) = event {
+            roots += u64::from(node.parent.is_none());
+            node_pivots += node.pivots;
+        }
+        ControlFlow::Continue(())
+    };
+    let settings = Settings { cuts: true, record_nodes: true, node_limit: Some(1500), ..unaided() };
+    let outcome = solve_model(&pipes(60), &settings, Instant::now(), &mut observer);
+    assert!(outcome.iterations > node_pivots + 500, "no cuts were tried");
+    assert_eq!(roots, 1);
+}
+
 #[test]
 fn an_infeasible_root_ends_the_search() {
     let mut model = Model::default();
