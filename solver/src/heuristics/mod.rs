@@ -6,7 +6,7 @@ mod pieces;
 mod pump;
 mod rounding;
 
-pub use neighbourhood::complete_start;
+pub use neighbourhood::{complete_start, search_near_zero};
 pub use pieces::polish;
 pub use rounding::Locks;
 

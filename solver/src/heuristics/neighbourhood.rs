@@ -11,7 +11,7 @@ use super::Scene;
 use crate::Settings;
 use crate::incumbent::Solution;
 use crate::problem::Set;
-use crate::search::solve_nested;
+use crate::search::{Context, solve_nested};
 use crate::stop::Stop;
 use crate::tolerance::{INTEGRALITY, ZERO};
 
@@ -134,15 +134,36 @@ pub fn search(
         .ranges
         .into_iter()
         .for_each(|(column, lower, upper)| narrow(&mut model, Var::new(column), lower, upper));
-    let (found, work) = solve_nested(
-        &model,
-        scene.context.settings,
-        scene.context.stop,
-        scene.incumbent.cutoff,
-        budget,
-    );
+    search_model(scene, &model, budget);
+}
+
+/// Offers the best solution that a budget finds in a narrower copy of the current model.
+fn search_model(scene: &mut Scene<'_, '_>, model: &Model, budget: u64) {
+    let Context { settings, stop, .. } = scene.context;
+    let (found, work) = solve_nested(model, settings, stop, scene.incumbent.cutoff, budget);
     scene.relaxation.other_work += work;
-    found.inspect(|values| _ = scene.offer(&problem.extended(values.clone())));
+    if let Some(values) = found {
+        scene.offer(&scene.relaxation.problem.extended(values));
+    }
+}
+
+/// Looks for any solution, with the integers in ever larger boxes. An unbounded relaxation needs one
+/// for its ray to start at, and its own tree may follow the ray for ever without finding it.
+pub fn search_near_zero(scene: &mut Scene<'_, '_>) {
+    const BUDGET: u64 = 20_000_000;
+    for reach in [1e1, 1e3, 1e6] {
+        if scene.incumbent.best.is_some() {
+            return;
+        }
+        let mut model = scene.context.stages.model().clone();
+        model.objective.terms.clear();
+        for variable in model.variables.iter_mut().filter(|variable| variable.integer) {
+            let centre = 0f64.max(variable.lower).min(variable.upper);
+            variable.lower = variable.lower.max(centre - reach);
+            variable.upper = variable.upper.min(centre + reach);
+        }
+        search_model(scene, &model, BUDGET);
+    }
 }
 
 /// A solution from the user's starting values, which may have gaps (NaN) or be slightly off: as they

@@ -9,7 +9,7 @@ use super::worker::Worker;
 use super::{Context, Run};
 use crate::audit;
 use crate::branching::{Selector, Survey};
-use crate::heuristics::{Heuristic, Heuristics, Scene, polish};
+use crate::heuristics::{Heuristic, Heuristics, Scene, polish, search_near_zero};
 use crate::incumbent::Incumbent;
 use crate::pool::Pool;
 use crate::problem::{Graph, Problem};
@@ -136,6 +136,17 @@ impl<'a> Root<'a> {
             self.solve(run);
         }
         has_improved
+    }
+
+    /// If the LP is unbounded, looks for a solution that its ray could start at.
+    pub fn seek_start_of_ray(&mut self, run: &mut Run<'_>) {
+        if self.status == Status::Unbounded
+            && !run.is_nested()
+            && !self.relaxation.problem.integers.is_empty()
+        {
+            search_near_zero(&mut self.scene().0);
+            self.report(run);
+        }
     }
 
     /// Solves for the incumbent's pieces without cuts, whose safety margins leave its values a

@@ -91,6 +91,7 @@ fn prepare(root: &mut Root<'_>, run: &mut Run<'_>, is_ripe: &dyn Fn(&Root<'_>) -
     const LEAST_BUDGET: u64 = 300_000;
     let budget =
         |root: &Root<'_>, share: f64| LEAST_BUDGET + (share * root.relaxation.work() as f64) as u64;
+    root.seek_start_of_ray(run);
     if worth_shedding(root) || root.incumbent.best.is_none() {
         root.try_heuristic(Heuristic::Pieces, budget(root, 1.0), run);
     }

@@ -85,6 +85,19 @@ fn cuts_that_the_tree_overtakes_are_dropped() {
 }
 
 #[test]
+fn a_ray_through_free_integers_is_not_followed_for_ever() {
+    let mut model = Model::default();
+    let least = [f64::NEG_INFINITY, f64::NEG_INFINITY, 2.0, -7.0];
+    let [a, b, c, d] =
+        least.map(|least| model.add_variable(Variable::integer("", least, f64::INFINITY)));
+    model.rows.push(Row::new("", vec![(c, 0.02), (b, 2.81), (d, -1.19)], 14.72, 14.72));
+    model.rows.push(Row::new("", vec![(d, -2.95), (a, -0.01)], 7.6, f64::INFINITY));
+    model.objective.terms = vec![(a, 2.05), (b, -1.43), (c, -1.44), (d, -2.78)];
+    let outcome = search(&model, &Settings { node_limit: Some(1), ..unaided() });
+    assert_eq!(outcome.status, Status::Unbounded);
+}
+
+#[test]
 fn an_infeasible_root_ends_the_search() {
     let mut model = Model::default();
     let n = model.add_variable(Variable::integer("n", 0.0, 3.0));
