@@ -27,7 +27,7 @@ impl<F: FnMut(&Event<'_>) -> ControlFlow<()>> Observer for F {
 pub enum Event<'a> {
     /// A line for the log: what detection, presolve or a restart did, or a warning.
     Note(&'a str),
-    /// The search is about to start.
+    /// The search is about to start, or to start again on another model after numerical trouble.
     Prepared {
         /// The model with its functions, declared or detected.
         functional: &'a Model,

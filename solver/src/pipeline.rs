@@ -75,12 +75,14 @@ impl Run<'_, '_> {
         if is_in_trouble && has_named_formulation(self.model, settings) {
             // A formulation's rows hold to a tolerance, within which a short piece can leave its graph.
             let mut whole = self.model.clone();
-            whole.functions.iter_mut().for_each(|function| function.formulation = None);
-            let native = Settings { formulation: Formulation::Native, ..settings.clone() };
+            whole
+                .functions
+                .iter_mut()
+                .for_each(|function| function.formulation = Some(Formulation::Native));
             Run { model: &whole, clock: self.clock, relay: self.relay }.retry(
                 "with the functions whole",
                 first,
-                &native,
+                settings,
             )
         } else if is_in_trouble && detected.is_some() {
             self.retry("with the rows as written", first, settings)

@@ -1,8 +1,8 @@
 //! Which points of a region can be vertices of its convex hull.
 //!
-//! A planar chain gets its exact hull by Andrew's monotone chain, a convex run at a time.
-//! A grid keeps the points that are
-//! on the hull of their grid line along both axes, a small superset of the vertices.
+//! A planar chain gets its exact hull by Andrew's monotone chain, a convex run at a time. A grid
+//! keeps the points that are on the hull of their grid line along both axes, a small superset of
+//! the vertices.
 
 use rustc_hash::FxHashMap;
 

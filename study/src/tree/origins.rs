@@ -21,9 +21,11 @@ enum Origin {
 
 #[derive(Default)]
 pub(super) struct Origins {
+    /// The id of the first function. A second search does not reuse the ids of the first.
+    first_id: usize,
     /// By function, until it has been introduced.
     subjects: Vec<Option<Subject>>,
-    /// By function of the searched model, its position before formulation.
+    /// By function of the searched model, its id.
     native: Vec<usize>,
     /// Present for the integer variables.
     variables: Vec<Option<Origin>>,
@@ -33,18 +35,21 @@ pub(super) struct Origins {
 }
 
 impl Origins {
-    pub fn new(
+    /// The origins in a search that follows this one.
+    pub fn next(
+        &self,
         functional: &Model,
         searched: &Model,
         default: Formulation,
     ) -> Result<Origins, StudyError> {
         let costs = costs(functional);
-        let mut origins = Origins::default();
+        let first_id = self.first_id + self.subjects.len();
+        let mut origins = Origins { first_id, ..Origins::default() };
         for (id, function) in functional.functions.iter().enumerate() {
             let formulation = function.formulation.unwrap_or(default);
             let cost = costs[function.output.index()];
             origins.subjects.push(Some(Subject::new(functional, function, formulation, cost)));
-            origins.native.extend((formulation == Formulation::Native).then_some(id));
+            origins.native.extend((formulation == Formulation::Native).then_some(first_id + id));
         }
         let variables = functional.variables.iter();
         origins.variables.extend(variables.map(|v| v.integer.then(|| Origin::Own(v.name.clone()))));
@@ -55,7 +60,8 @@ impl Origins {
         }
         for codes in searched.zigzags.chunk_by(|a, b| a.function == b.function) {
             let id = codes[0].function;
-            let axis = |ordinal| (id, 1 + ordered_axis(&functional.functions[id], ordinal));
+            let axis =
+                |ordinal| (first_id + id, 1 + ordered_axis(&functional.functions[id], ordinal));
             origins.zigzags.extend((0..codes.len()).map(axis));
         }
         Ok(origins)
@@ -67,11 +73,12 @@ impl Origins {
         functional: &Model,
         default: Formulation,
     ) -> Result<(), StudyError> {
-        for (function, part) in formulate(functional, default)?.parts.iter().enumerate() {
+        for (index, part) in formulate(functional, default)?.parts.iter().enumerate() {
+            let function = self.first_id + index;
             for (position, var) in (1..).zip(&part.integers) {
                 self.variables[var.index()] = Some(Origin::Added { function, position });
             }
-            let axis = |ordinal| 1 + ordered_axis(&functional.functions[function], ordinal);
+            let axis = |ordinal| 1 + ordered_axis(&functional.functions[index], ordinal);
             let added = |ordinal| Origin::Added { function, position: axis(ordinal) };
             self.sets.extend((0..part.sets.len()).map(added));
         }
@@ -80,7 +87,7 @@ impl Origins {
 
     /// The function, the first time that it is asked for.
     pub fn introduce(&mut self, function: usize) -> Option<Subject> {
-        self.subjects[function].take()
+        self.subjects[function - self.first_id].take()
     }
 
     pub fn decision(&self, branch: &Branch) -> Decision {

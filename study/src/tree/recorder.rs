@@ -125,7 +125,7 @@ impl Observer for Recorder {
     fn on_event(&mut self, event: &Event<'_>) -> ControlFlow<()> {
         match event {
             Event::Prepared { functional, searched } => {
-                match Origins::new(functional, searched, self.formulation) {
+                match self.origins.next(functional, searched, self.formulation) {
                     Ok(origins) => self.origins = origins,
                     Err(failure) => self.failure = Some(failure),
                 }

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::ops::ControlFlow;
 
 use breakline_model::Formulation::{self, Inc, Log, Native, Zzi};
-use breakline_model::Model;
+use breakline_model::{Function, Model, Surface, Triangulation, Variable};
 use breakline_solver::{Event, Observer, Outcome, Settings, solve};
 use breakline_study::{Comparison, Family, Recorder, Tree, generate};
 
@@ -80,6 +80,25 @@ fn every_branch_of_a_real_search_is_traced_to_its_function_and_shrinks_it() {
         }
     }
     assert_eq!(Vec::from_iter(kinds), ["box", "integer", "interval", "members", "segments"]);
+}
+
+#[test]
+fn a_search_that_is_repeated_natively_is_recorded_with_both_its_trees() {
+    // A spike 2e-8 wide beside a whole number is within the tolerance of a formulation's rows.
+    let mut model = generate(Family::Transport { sources: 4, sinks: 4, segments: 4 }, 2).unwrap();
+    let [x, z] = ["x", "z"].map(|name| model.add_variable(Variable::free(name)));
+    let n = model.add_variable(Variable::integer("n", 0.0, 8.0));
+    let axes = [vec![0.0, 1.0], vec![0.0, 7.0, 7.0 + 1e-8, 7.0 + 2e-8, 8.0]];
+    let surface = Surface::new(axes, [0.0, 1.0, 9.0, 0.0, 0.0].repeat(2), Triangulation::K1);
+    model.functions.push(Function::surface("spike", [x, n], z, surface.unwrap()));
+    model.objective.terms.push((z, -100.0));
+    let (outcome, mut tree) =
+        record(&model, &Settings { node_limit: None, ..settings(Formulation::Cc) });
+    tree.measure().unwrap();
+    assert_eq!(outcome.values.unwrap()[z.index()], 1.0);
+    let ids = nodes(&tree).into_iter().filter_map(|node| node["branch"]["function"].as_u64());
+    let searches = BTreeSet::from_iter(ids.map(|id| id as usize / model.functions.len()));
+    assert_eq!(Vec::from_iter(searches), [0, 1]);
 }
 
 #[test]
