@@ -79,7 +79,7 @@ class Search:
             raise SearchEndedError("unbounded")
 
     def has_whole_point_within(self, reach: int) -> bool:
-        """Looks in a box, where the search cannot wander off along a ray. Leaves the LP feasible."""
+        """Looks in a box, so as not to wander off along a ray. Leaves the LP feasible."""
         saved = dict(self.lp.bounds)
         self.restrict([(name, Fraction(-reach), Fraction(reach)) for name in self.integers])
         waiting, found = [self.lp.bounds], False
