@@ -147,13 +147,11 @@ fn a_long_line_of_a_tree_is_read_without_a_copy_of_its_values() {
 fn running_out_of_memory_is_an_error_and_not_an_abort() {
     let folder = Folder::new();
     let files = folder.file_count();
-    for call in [
-        "breakline generate transport --size 1000 out.json",
-        "breakline-cbc /dev/zero -solve >/dev/null",
+    for (call, message) in [
+        ("breakline generate transport --size 1000 out.json", "memory allocation of"),
+        ("breakline-cbc /dev/zero -solve >/dev/null", "error: /dev/zero: out of memory"),
     ] {
-        folder
-            .shell(&format!("ulimit -v 150000; {call}"))
-            .refused(1, &["memory allocation of", "failed"]);
+        folder.shell(&format!("ulimit -v 150000; {call}")).refused(1, &[message]);
     }
     assert_eq!(folder.file_count(), files);
 }
