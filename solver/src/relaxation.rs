@@ -44,11 +44,9 @@ impl<'a> Relaxation<'a> {
         }
     }
 
-    /// The problem's own relaxation, without cuts or branches, for restrictions that need no propagation.
+    /// The problem's own relaxation, without cuts or branches.
     pub fn plain(&self) -> Relaxation<'a> {
-        let mut plain = Relaxation::new(self.problem.clone(), [].into_iter(), self.stop);
-        plain.domain.follows_regions = false;
-        plain
+        Relaxation::new(self.problem.clone(), [].into_iter(), self.stop)
     }
 
     /// Solves the LP of the domain as it stands, for an objective below `cutoff`.

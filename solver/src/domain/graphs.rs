@@ -34,7 +34,7 @@ impl Domain {
             return Err(Empty);
         }
         self.set_region(graph, region);
-        if self.follows_regions { self.bound_coordinates(graph, region) } else { Ok(()) }
+        self.bound_coordinates(graph, region)
     }
 
     /// Narrows each graph whose input is an integer fixed on a breakpoint to exactly that. The LP

@@ -89,8 +89,6 @@ pub struct Domain {
     due_graphs: Agenda,
     due_sets: Agenda,
     due_axes: Agenda,
-    /// Whether a change of region is followed through the rows.
-    pub follows_regions: bool,
     problem: Arc<Problem>,
     pub work: u64,
 }
@@ -113,7 +111,6 @@ impl Domain {
             due_graphs: Agenda::new(problem.graphs.len()),
             due_sets: Agenda::full(problem.sets.len()),
             due_axes: Agenda::full(problem.axes.len()),
-            follows_regions: true,
             problem,
             work: 0,
         }

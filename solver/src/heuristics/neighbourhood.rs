@@ -3,7 +3,7 @@
 
 use std::sync::Arc;
 
-use breakline_model::{FEASIBILITY, Model, Var, check};
+use breakline_model::{FEASIBILITY, Model, Variable, check};
 use rand::Rng;
 use rand_chacha::ChaCha8Rng;
 
@@ -27,8 +27,7 @@ pub enum Neighbourhood {
 /// With less than this share fixed, the smaller model is hardly easier.
 const LEAST_FIXED: f64 = 0.45;
 
-fn narrow(model: &mut Model, var: Var, lower: f64, upper: f64) {
-    let variable = &mut model.variables[var.index()];
+fn narrow(variable: &mut Variable, lower: f64, upper: f64) {
     (variable.lower, variable.upper) =
         (lower.clamp(variable.lower, variable.upper), upper.clamp(variable.lower, variable.upper));
 }
@@ -133,7 +132,7 @@ pub fn search(
     confinement
         .ranges
         .into_iter()
-        .for_each(|(column, lower, upper)| narrow(&mut model, Var::new(column), lower, upper));
+        .for_each(|(column, lower, upper)| narrow(&mut model.variables[column], lower, upper));
     search_model(scene, &model, budget);
 }
 
@@ -159,8 +158,7 @@ pub fn search_near_zero(scene: &mut Scene<'_, '_>) {
         model.objective.terms.clear();
         for variable in model.variables.iter_mut().filter(|variable| variable.integer) {
             let centre = 0f64.max(variable.lower).min(variable.upper);
-            variable.lower = variable.lower.max(centre - reach);
-            variable.upper = variable.upper.min(centre + reach);
+            narrow(variable, centre - reach, centre + reach);
         }
         search_model(scene, &model, BUDGET);
     }

@@ -4,9 +4,10 @@
 use std::ops::ControlFlow;
 
 use breakline_formulations::formulate;
-use breakline_model::{Curve, Function, Row, Surface, Triangulation, Variable};
+use breakline_model::{Curve, Function, Row, Variable};
 
 use super::*;
+use crate::search::tests::spike;
 
 /// Minimises a concave f(x) over x >= 1.5, which gives 5500.
 fn concave() -> Model {
@@ -77,14 +78,6 @@ fn a_faulty_detection_is_answered_by_solving_as_written() {
 
 #[test]
 fn a_formulation_that_leaks_within_its_tolerance_is_answered_natively() {
-    let mut model = Model::default();
-    let [x, z] = ["x", "z"].map(|name| model.add_variable(Variable::free(name)));
-    let n = model.add_variable(Variable::integer("n", 0.0, 8.0));
-    let axes = [vec![0.0, 1.0], vec![0.0, 7.0, 7.0 + 1e-8, 7.0 + 2e-8, 8.0]];
-    let surface =
-        Surface::new(axes, [0.0, 1.0, 9.0, 0.0, 0.0].repeat(2), Triangulation::K1).unwrap();
-    model.functions.push(Function::surface("f", [x, n], z, surface));
-    model.objective.terms = vec![(z, -1.0)];
     let mut notes = String::new();
     let mut observer = |event: &Event<'_>| {
         if let Event::Note(note) = event {
@@ -93,7 +86,7 @@ fn a_formulation_that_leaks_within_its_tolerance_is_answered_natively() {
         ControlFlow::Continue(())
     };
     let settings = Settings { formulation: Formulation::Cc, ..Settings::default() };
-    let outcome = solve(&model, &settings, &mut observer).unwrap();
+    let outcome = solve(&spike(), &settings, &mut observer).unwrap();
     assert_eq!((outcome.status, outcome.objective), (Status::Optimal, Some(-1.0)));
     assert!(notes.contains("with the functions whole"), "{notes}");
 }

@@ -28,7 +28,6 @@ const STRONG_VIOLATION: f64 = 0.2;
 pub fn separate(
     relaxation: &mut Relaxation<'_>,
     step: Option<f64>,
-
     round: usize,
 ) -> Vec<(f64, Row)> {
     let problem = relaxation.problem.clone();

@@ -7,8 +7,8 @@ use breakline_model::{Curve, Function, Model, Row, Surface, Triangulation, Varia
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
-use super::search;
 use super::witness::{STATE, State};
+use super::{search, spike};
 use crate::problem::{Graphs, Problem, Spot};
 use crate::search::solve_model;
 use crate::{Event, Settings, Status};
@@ -142,15 +142,7 @@ fn a_huge_bound_leaves_no_rounding_error_in_the_solution() {
 
 #[test]
 fn an_integer_input_does_not_slip_onto_a_spike_beside_it() {
-    let mut model = Model::default();
-    let [x, z] = [(); 2].map(|()| model.add_variable(Variable::free("")));
-    let n = model.add_variable(Variable::integer("", 0.0, 8.0));
-    let axes = [vec![0.0, 1.0], vec![0.0, 7.0, 7.0 + 1e-8, 7.0 + 2e-8, 8.0]];
-    let surface =
-        Surface::new(axes, [0.0, 1.0, 9.0, 0.0, 0.0].repeat(2), Triangulation::K1).unwrap();
-    model.functions.push(Function::surface("", [x, n], z, surface));
-    model.objective.terms = vec![(z, -1.0)];
-    let outcome = search(&model, &unaided());
+    let outcome = search(&spike(), &unaided());
     assert_eq!((outcome.status, outcome.objective), (Status::Optimal, Some(-1.0)));
 }
 

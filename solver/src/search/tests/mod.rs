@@ -5,6 +5,8 @@ mod logic;
 mod models;
 pub mod witness;
 
+pub use models::spike;
+
 use std::ops::ControlFlow;
 use std::time::Instant;
 

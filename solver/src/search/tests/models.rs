@@ -133,3 +133,16 @@ pub fn with_functions(seed: u64) -> Model {
     (0..builder.random.random_range(1..=3)).for_each(|_| builder.add_row());
     builder.model
 }
+
+/// A grid with a spike 2e-8 wide beside a whole value of its integer input. The optimum is -1.
+pub fn spike() -> Model {
+    let mut model = Model::default();
+    let [x, z] = ["x", "z"].map(|name| model.add_variable(Variable::free(name)));
+    let n = model.add_variable(Variable::integer("n", 0.0, 8.0));
+    let axes = [vec![0.0, 1.0], vec![0.0, 7.0, 7.0 + 1e-8, 7.0 + 2e-8, 8.0]];
+    let surface =
+        Surface::new(axes, [0.0, 1.0, 9.0, 0.0, 0.0].repeat(2), Triangulation::K1).unwrap();
+    model.functions.push(Function::surface("f", [x, n], z, surface));
+    model.objective.terms = vec![(z, -1.0)];
+    model
+}
