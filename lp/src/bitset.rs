@@ -5,6 +5,16 @@ pub struct BitSet {
     pub words: Vec<u64>,
 }
 
+/// The positions of a word's ones, lowest first.
+#[inline(always)]
+pub fn bits(mut word: u64) -> impl Iterator<Item = usize> {
+    std::iter::from_fn(move || {
+        let bit = (word != 0).then(|| word.trailing_zeros() as usize);
+        word &= word.wrapping_sub(1);
+        bit
+    })
+}
+
 impl BitSet {
     /// Empties the set and makes room for members below `size`.
     pub fn reset(&mut self, size: usize) {
@@ -15,6 +25,39 @@ impl BitSet {
     #[inline(always)]
     pub fn insert(&mut self, member: usize) {
         self.words[member / 64] |= 1 << (member % 64);
+    }
+
+    #[inline(always)]
+    pub fn remove(&mut self, member: usize) {
+        self.words[member / 64] &= !(1 << (member % 64));
+    }
+
+    #[inline(always)]
+    pub fn contains(&self, member: usize) -> bool {
+        self.words[member / 64] >> (member % 64) & 1 == 1
+    }
+
+    pub fn clear(&mut self) {
+        self.words.fill(0);
+    }
+
+    pub fn count(&self) -> usize {
+        self.words.iter().filter(|&&word| word != 0).map(|word| word.count_ones() as usize).sum()
+    }
+
+    /// The members in increasing order.
+    #[inline(always)]
+    pub fn iter(&self) -> impl Iterator<Item = usize> + '_ {
+        let words = self.words.iter().enumerate().filter(|entry| *entry.1 != 0);
+        words.flat_map(|(index, &word)| bits(word).map(move |bit| index * 64 + bit))
+    }
+
+    /// Takes out the members in increasing order.
+    #[inline(always)]
+    pub fn drain(&mut self, mut visit: impl FnMut(usize)) {
+        for (index, word) in self.words.iter_mut().enumerate().filter(|entry| *entry.1 != 0) {
+            bits(std::mem::take(word)).for_each(|bit| visit(index * 64 + bit));
+        }
     }
 
     /// Inserts everything below `size`.
@@ -28,7 +71,7 @@ impl BitSet {
     /// Visits the members in increasing order, and drops those for which `keep` is false.
     #[inline(always)]
     pub fn retain(&mut self, mut keep: impl FnMut(usize) -> bool) {
-        for (index, word) in self.words.iter_mut().enumerate() {
+        for (index, word) in self.words.iter_mut().enumerate().filter(|entry| *entry.1 != 0) {
             let (mut left, mut kept) = (*word, 0);
             while left != 0 {
                 let bit = left.trailing_zeros();

@@ -1,21 +1,17 @@
 //! Geometric scaling by powers of two, which changes no digit of the data.
 
 use crate::Lines;
+use crate::magnitude::{self, exponent};
 
 const PASSES: usize = 4;
 /// A matrix whose entries all lie within this factor of one is left alone.
 const WELL_SCALED: f64 = 8.0;
 const LARGEST_FACTOR: f64 = (1u64 << 24) as f64;
 
-/// A power of two within a factor of the square root of two of `value`.
-pub fn power_of_two(value: f64) -> f64 {
-    const EXPONENT: u64 = 0x7ff << 52;
-    f64::from_bits((value * std::f64::consts::SQRT_2).to_bits() & EXPONENT)
-}
-
 pub fn factor_for(magnitude: f64) -> f64 {
     if magnitude > 0.0 {
-        power_of_two((1.0 / magnitude).clamp(1.0 / LARGEST_FACTOR, LARGEST_FACTOR))
+        let wanted = (1.0 / magnitude).clamp(1.0 / LARGEST_FACTOR, LARGEST_FACTOR);
+        magnitude::power_of_two(exponent(wanted * std::f64::consts::SQRT_2))
     } else {
         1.0
     }
@@ -55,20 +51,4 @@ fn rescale(
                 (size.min(least), size.max(most))
             })));
     }
-}
-
-/// A factor that brings the typical cost near one without leaving any very large.
-pub fn cost_factor(costs: impl Iterator<Item = f64>) -> f64 {
-    const LARGEST_COST: f64 = 1e5;
-    let (mut exponents, mut count, mut most) = (0, 0, 0.0);
-    for size in costs.map(f64::abs).filter(|&size| size > 0.0) {
-        exponents += (size.to_bits() >> 52) as i64 - 1023;
-        count += 1;
-        most = size.max(most);
-    }
-    if count == 0 {
-        return 1.0;
-    }
-    let typical = 2f64.powi((exponents / count) as i32);
-    power_of_two(1.0 / typical.max(most / LARGEST_COST).max(f64::MIN_POSITIVE.sqrt()))
 }

@@ -14,10 +14,14 @@ pub const PRIMAL_FLOOR: f64 = 1e-11;
 pub const DUAL: f64 = 2e-8;
 /// The most that a wrong-signed reduced cost may be worth over a finite range.
 pub const DUAL_OVER_RANGE: f64 = 1e-7;
-/// The most by which a block's key may be dearer than another of its points.
-pub const DUAL_OVER_BLOCK: f64 = 1e-9;
-/// A proof treats a bound farther than this from the variable's value as absent.
-pub const FAR_BOUND: f64 = 1e7;
+/// The most by which a block's key may be dearer than another point, per unit of the way there.
+pub const DUAL_IN_BLOCK: f64 = 1e-9;
+/// A reduced cost this small beside the terms that cancelled in it is an error of the multipliers.
+pub const CANCELLATION: f64 = 1e-11;
+/// A proof charges such an error over this distance where a variable has no nearer bound.
+pub const REACH: f64 = 1e5;
+/// The error of one computed number beside the size of its terms, with a margin.
+pub const LAST_DIGITS: f64 = 1e-15;
 /// No dual tolerance is tighter than this.
 pub const DUAL_FLOOR: f64 = 1e-12;
 /// Smaller entries of the pivot row or column are no candidates.
@@ -38,6 +42,8 @@ pub const MARKOWITZ: f64 = 0.1;
 pub const MARKOWITZ_CAREFUL: f64 = 0.6;
 /// The relative difference between the running objective and the proven bound that counts as drift.
 pub const DRIFT: f64 = 1e-9;
+/// The same difference that is accepted from fresh factors. Beyond it, wider arithmetic takes over.
+pub const DRIFT_ACCEPTED: f64 = 1e-6;
 /// Basic values that have changed by more than this are recomputed before they are reported.
 pub const LARGE_CHANGE: f64 = 1e4;
 /// The share of a sum's terms that rounding may have left in it.

@@ -20,6 +20,7 @@ pub use scan::Terms;
 
 use crate::SparseVector;
 use crate::kernels::padded;
+use crate::tolerance::LAST_DIGITS;
 
 /// Multipliers of the rows, and what they come to on each column.
 #[derive(Clone, Copy)]
@@ -87,7 +88,7 @@ pub struct Block {
     pub region: Region,
     /// The largest entry in each coordinate's column.
     norms: Vec<f64>,
-    /// The length of the longest edge there could be.
+    /// The length of the longest edge between ordinary points.
     pub extent: f64,
     pub primal_tolerance: f64,
     /// The rows with a coefficient per point, and those coefficients, one padded stretch each.
@@ -132,12 +133,11 @@ impl Block {
     pub fn configure(&mut self, norms: impl Iterator<Item = f64>, last_cost: f64) -> bool {
         self.norms.clear();
         self.norms.extend(norms);
-        let spread = |which: usize| self.points.range(which).1 - self.points.range(which).0;
         let reach = self
             .norms
             .iter()
             .enumerate()
-            .fold(0.0, |most, (which, norm)| (norm * spread(which)).max(most));
+            .fold(0.0, |most, (which, norm)| (norm * self.points.spread(which)).max(most));
         self.extent = if reach > 0.0 { reach } else { 1.0 };
         let before = (self.mode, self.side);
         self.mode = match (self.points.width() > 1, self.norms.len()) {
@@ -247,18 +247,23 @@ impl Block {
         }
     }
 
-    /// The least price of any point of the region, computed afresh. `key_values` holds the key's
-    /// coordinates by column.
+    /// No point of the region has a lower price. `key_values` holds the key's coordinates by column.
     #[inline(always)]
     pub fn least_price(&self, prices: Prices<'_>, key_values: &[f64], terms: &mut Terms) -> f64 {
-        if self.is_surely_cheapest(prices.columns) {
-            let ([along, up], [x, z]) = (self.in_plane(prices.columns), self.in_plane(key_values));
-            along * x + up * z - self.slack * self.extent * walk::NOISE
-        } else if self.mode == Mode::Walk {
-            self.lowest_vertex(self.in_plane(prices.columns)).1
+        if self.mode == Mode::Walk {
+            self.least_height(self.in_plane(prices.columns), self.in_plane(key_values))
         } else {
-            scan::least_scanned(self, prices, terms)
+            let least = scan::least_scanned(self, prices, terms);
+            least - LAST_DIGITS * least.abs()
         }
+    }
+
+    /// The points that can be the key, with their slots.
+    pub fn candidates(&self) -> impl Iterator<Item = (u32, u32)> + '_ {
+        let slots =
+            if self.mode == Mode::Full { self.scan.costs.len() } else { self.candidates.len() };
+        let all = (0..slots as u32).map(|slot| (slot, self.point_in(slot)));
+        all.filter(|&(_, point)| self.mode != Mode::Full || self.slot_in_window(point).is_some())
     }
 
     /// The size of the column of the edge between two points.

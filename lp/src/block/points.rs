@@ -5,6 +5,7 @@ use std::sync::OnceLock;
 use super::bends::{Run, View};
 use crate::aligned::Aligned;
 use crate::kernels::padded;
+use crate::magnitude::ordinary_spread;
 
 /// A box of a block's lattice, by index along each axis, with both ends included.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -32,6 +33,7 @@ pub struct Points {
     width: usize,
     last_line: u32,
     ranges: Vec<(f64, f64)>,
+    spreads: Vec<f64>,
     runs: [OnceLock<Vec<Run>>; 2],
 }
 
@@ -63,6 +65,7 @@ impl Points {
         Points {
             columns: coordinates.iter().map(|c| c.0).collect(),
             ranges: coordinates.iter().map(|c| range(c.1)).collect(),
+            spreads: coordinates.iter().map(|c| ordinary_spread(c.1)).collect(),
             table,
             count,
             width,
@@ -87,6 +90,18 @@ impl Points {
     #[inline]
     pub fn range(&self, which: usize) -> (f64, f64) {
         self.ranges[which]
+    }
+
+    /// How far a coordinate spreads, without its walls and far ends.
+    #[inline]
+    pub fn spread(&self, which: usize) -> f64 {
+        self.spreads[which]
+    }
+
+    /// The size of a coordinate's ordinary values.
+    #[inline]
+    pub fn magnitude(&self, which: usize) -> f64 {
+        0.0_f64.clamp(self.ranges[which].0, self.ranges[which].1).abs() + self.spreads[which]
     }
 
     /// The number of points.

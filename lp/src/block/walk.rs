@@ -3,12 +3,13 @@
 
 use super::bends::gallop;
 use super::{Block, Mode, Move, Side};
+use crate::tolerance::LAST_DIGITS;
 
 /// Losing less than one in this many of a region's points at an end is not worth a new hull.
 const RIM: u32 = 16;
 
 /// The share of the dual tolerance that covers the rounding in a basic edge's reduced cost.
-pub const NOISE: f64 = 1e-3;
+const NOISE: f64 = 1e-3;
 
 /// A step in the plane with the size of its column.
 #[inline(always)]
@@ -92,6 +93,29 @@ impl Block {
         let rises =
             |way: usize| along * self.edges[way][0] + up * self.edges[way][1] >= self.floors[way];
         rises(0) & rises(1)
+    }
+
+    /// A height that no point of the hull is below. The hull is convex, so beyond a neighbour that is
+    /// a little lower than the key it falls no faster than on the way there.
+    #[inline(always)]
+    pub(super) fn least_height(&self, [along, up]: [f64; 2], key: [f64; 2]) -> f64 {
+        const LONGEST_STRETCH: f64 = 1e4;
+        let below = |[x, z]: [f64; 2]| {
+            along * x + up * z - LAST_DIGITS * ((along * x).abs() + (up * z).abs())
+        };
+        let rises = self.edges.map(|[dx, dz, _]| along * dx + up * dz);
+        if (rises[0] >= self.floors[0]) & (rises[1] >= self.floors[1]) {
+            let way = usize::from(rises[1] < rises[0]);
+            if rises[way] >= 0.0 {
+                return below(key);
+            }
+            let (least, most) = self.points.range(0);
+            let stretch = (most - least) / self.edges[way][0].abs();
+            if stretch <= LONGEST_STRETCH {
+                return below(key) + stretch * rises[way];
+            }
+        }
+        below(self.vertex(self.lowest_vertex([along, up]).0))
     }
 
     /// Whether the region surely has a point within `allowance` of the key near each of its ends.

@@ -7,10 +7,9 @@
 //! infeasible variable.
 
 use super::{Place, Simplex, Stale, add_variable, load_column, reduced_prices};
-use crate::bitset::BitSet;
 use crate::block::{Mode, scan};
 use crate::factor::Purpose;
-use crate::tolerance::{PRIMAL, PRIMAL_FLOOR, PRIMAL_UNSCALED};
+use crate::tolerance::{LAST_DIGITS, PRIMAL, PRIMAL_FLOOR, PRIMAL_UNSCALED, ROUNDING};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Edge {
@@ -29,7 +28,7 @@ pub enum Basic {
 
 /// What the choice of the leaving row reads about one position.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Standing {
+pub struct BasicState {
     pub value: f64,
     pub lower: f64,
     pub upper: f64,
@@ -38,7 +37,7 @@ pub struct Standing {
     pub weight: f64,
 }
 
-impl Standing {
+impl BasicState {
     /// How far the value lies outside its bounds; negative inside.
     #[inline(always)]
     pub fn excess(&self) -> f64 {
@@ -50,9 +49,7 @@ impl Standing {
 #[derive(Clone, Debug, Default)]
 pub struct Basis {
     pub members: Vec<Basic>,
-    pub standings: Vec<Standing>,
-    /// Holds every position that is infeasible.
-    pub suspects: BitSet,
+    pub states: Vec<BasicState>,
 }
 
 pub fn primal_tolerance(scale: f64) -> f64 {
@@ -60,11 +57,17 @@ pub fn primal_tolerance(scale: f64) -> f64 {
 }
 
 impl Simplex {
-    /// Copies a member's bounds to its standing.
+    /// Copies a member's bounds to its state.
     #[inline]
-    pub(super) fn refresh_standing(&mut self, position: usize) {
-        let (variables, standing) = (&self.variables, &mut self.basis.standings[position]);
-        (standing.lower, standing.upper, standing.tolerance) = match self.basis.members[position] {
+    pub(super) fn refresh_state(&mut self, position: usize) {
+        self.copy_bounds(position);
+        self.pricing.note(position);
+    }
+
+    #[inline(always)]
+    pub(super) fn copy_bounds(&mut self, position: usize) {
+        let (variables, state) = (&self.variables, &mut self.basis.states[position]);
+        (state.lower, state.upper, state.tolerance) = match self.basis.members[position] {
             Basic::Variable(variable) => {
                 let variable = variable as usize;
                 (
@@ -84,7 +87,7 @@ impl Simplex {
             }
             Basic::Ghost(edge) => (0.0, 0.0, self.blocks[edge.block as usize].primal_tolerance),
         };
-        self.basis.suspects.insert(position);
+        state.tolerance += LAST_DIGITS * state.value.abs();
     }
 
     /// Puts a member at a position whose old member has been released.
@@ -97,18 +100,20 @@ impl Simplex {
                 (variables.place[variable], variables.home[variable]) =
                     (Place::Basic, position as u32);
                 (variables.value[variable], variables.reduced[variable]) = (0.0, 0.0);
+                self.journal.departed_variables.insert(variable);
             }
             Basic::Edge(edge) => {
                 let basics = &mut self.blocks[edge.block as usize].basics;
                 basics.push(position as u32);
+                self.mixed_blocks.insert(edge.block as usize);
                 if let &[other, _] = &basics[..] {
-                    self.basis.standings[other as usize].upper = f64::INFINITY;
+                    self.basis.states[other as usize].upper = f64::INFINITY;
                     self.crowded_blocks.push(edge.block);
                 }
             }
             Basic::Ghost(_) => {}
         }
-        self.refresh_standing(position);
+        self.refresh_state(position);
     }
 
     /// Turns the edge at a position into a ghost.
@@ -118,14 +123,17 @@ impl Simplex {
         self.basis.members[position] = Basic::Ghost(edge);
         let basics = &mut self.blocks[edge.block as usize].basics;
         basics.retain(|&other| other as usize != position);
-        if let &[other] = &basics[..] {
+        self.journal.moved_blocks.insert(edge.block as usize);
+        if basics.is_empty() {
+            self.mixed_blocks.remove(edge.block as usize);
+        } else if let &[other] = &basics[..] {
             if let Some(listed) = self.crowded_blocks.iter().position(|&block| block == edge.block)
             {
                 self.crowded_blocks.swap_remove(listed);
             }
-            self.refresh_standing(other as usize);
+            self.refresh_state(other as usize);
         }
-        self.refresh_standing(position);
+        self.refresh_state(position);
     }
 
     /// Takes the member at a position out of the books, before another is installed there.
@@ -147,7 +155,7 @@ impl Simplex {
     /// The weight of the point that is basic at a position.
     #[inline]
     pub(super) fn weight_at(&self, position: u32) -> f64 {
-        self.basis.standings[position as usize].value / self.edge_at(position).length
+        self.basis.states[position as usize].value / self.edge_at(position).length
     }
 
     #[inline]
@@ -172,6 +180,7 @@ impl Simplex {
     pub(super) fn place_key(&mut self, index: usize, slot: u32) {
         let block = &mut self.blocks[index];
         block.set_key(slot);
+        self.journal.moved_blocks.insert(index);
         for (which, &column) in block.points.columns().iter().enumerate() {
             self.variables.value[column] = block.points.coordinate(which)[block.key as usize];
         }
@@ -190,10 +199,23 @@ impl Simplex {
     pub(super) fn move_variable(&mut self, variable: usize, place: Place) {
         let old = self.variables.value[variable];
         self.put(variable, place);
+        self.journal.note_variable(variable);
         let step = self.variables.value[variable] - old;
         if step != 0.0 {
             add_variable(&self.columns, variable, step, &mut self.pending);
         }
+    }
+
+    /// Moves a nonbasic variable to the bound that its reduced cost calls for. Returns false if it
+    /// has none there.
+    #[inline]
+    pub(super) fn follow_reduced_cost(&mut self, variable: usize) -> bool {
+        let (value, (place, is_feasible)) =
+            (self.variables.value[variable], self.proper_place(variable, true));
+        self.move_variable(variable, place);
+        self.objective +=
+            self.variables.reduced[variable] * (self.variables.value[variable] - value);
+        is_feasible
     }
 
     /// Sets a nonbasic variable's place and value, and nothing else.
@@ -213,19 +235,19 @@ impl Simplex {
     pub(super) fn retire_key(&mut self, position: u32) {
         let heir = self.edge_at(position);
         let index = heir.block as usize;
-        self.basis.standings[position as usize].value = -self.key_weight(index) * heir.length;
+        self.basis.states[position as usize].value = -self.key_weight(index) * heir.length;
         self.make_ghost(position as usize);
         for k in 0..self.blocks[index].basics.len() {
             let other = self.blocks[index].basics[k];
             let old = self.edge_at(other);
             let edge =
                 Edge { from: heir.to, length: self.blocks[index].length(heir.to, old.to), ..old };
-            let (standing, stretch) =
-                (&mut self.basis.standings[other as usize], edge.length / old.length);
-            standing.value *= stretch;
-            standing.weight *= stretch * stretch;
+            let (state, stretch) =
+                (&mut self.basis.states[other as usize], edge.length / old.length);
+            state.value *= stretch;
+            state.weight *= stretch * stretch;
             self.basis.members[other as usize] = Basic::Edge(edge);
-            self.refresh_standing(other as usize);
+            self.refresh_state(other as usize);
             let buffers = &mut self.buffers;
             load_column(&self.columns, &self.blocks, Basic::Edge(edge), &mut buffers.column);
             self.factor.solve(&mut buffers.column, Purpose::Pivot);
@@ -277,24 +299,10 @@ impl Simplex {
         }
     }
 
-    /// Gives a loose block the candidates of its own region. If rounding has left the key off the
-    /// new hull, returns false, and the next rebuild settles the block.
-    pub(super) fn tighten_block(&mut self, index: usize) -> bool {
-        let block = &mut self.blocks[index];
-        block.list_candidates(index, &mut self.hulls);
-        self.work += 60;
-        match block.slot_of(block.key) {
-            Some(slot) => block.set_key(slot),
-            None => (block.is_stale, self.stale) = (true, self.stale.max(Stale::Values)),
-        }
-        !block.is_stale
-    }
-
     /// By how much a key may be dearer than a point whose reduced cost is `cost`.
     #[inline]
     pub(super) fn block_tolerance(&self, index: usize, cost: f64) -> f64 {
-        4.0 * self.blocks[index].slack * self.blocks[index].extent
-            + crate::tolerance::ROUNDING * cost.abs()
+        4.0 * self.blocks[index].slack * self.blocks[index].extent + ROUNDING * cost.abs()
     }
 
     /// Drops the basic points that are no candidates. Returns whether the block still has a key.

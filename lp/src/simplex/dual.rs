@@ -2,7 +2,8 @@
 
 use super::basis::Basic;
 use super::pivot::Outcome;
-use super::{Limits, Place, Simplex, Stale, Status};
+use super::ratio::{PivotRow, Step};
+use super::{Buffers, Limits, Place, Simplex, Stale, Status};
 use crate::tolerance::{PERTURBATION, PIVOT, PIVOT_DOUBTFUL, PIVOT_LAST_RESORT};
 
 /// Pivots without progress after which costs are perturbed.
@@ -34,27 +35,32 @@ impl Simplex {
                 return Status::Trouble;
             }
             let Some(is_above) = self.prepare_leaving(position) else { continue };
-            let standing = self.basis.standings[position];
+            let state = self.basis.states[position];
             self.compute_pivot_row(if is_above { 1.0 } else { -1.0 }, least_rate);
-            let outcome = match self.ratio_test(standing.excess(), standing.tolerance, least_rate) {
-                None if self.proves_infeasibility(standing.tolerance) => return Status::Infeasible,
+            let outcome = match self.ratio_test(state.excess(), state.tolerance, least_rate) {
+                None if self.proves_infeasibility(state.tolerance) => return Status::Infeasible,
+                None if self.factor.updates() == 0 && state.excess() <= self.proof.noise() => {
+                    // Nothing could mend it, and it is no more than the rounding in its rows.
+                    self.basis.states[position].tolerance = 2.0 * state.excess();
+                    continue;
+                }
                 None => Outcome::Refused,
                 Some(step)
                     if step.entering.pivot < PIVOT_DOUBTFUL
-                        && self.proves_infeasibility(standing.tolerance) =>
+                        && self.proves_infeasibility(state.tolerance) =>
                 {
                     return Status::Infeasible;
                 }
                 Some(step) => {
                     if self.objective + step.gain >= cutoff {
-                        if self.proves_cutoff(step.length, limits.cutoff) {
+                        if self.prove_bound(step.length) >= limits.cutoff {
                             return Status::Cutoff;
                         }
                         cutoff = self.objective
                             + step.gain
                             + (limits.cutoff - self.bound).min(1e-3 * (1.0 + cutoff.abs()));
                     }
-                    stalled = if step.gain > PIVOT * standing.excess() { 0 } else { stalled + 1 };
+                    stalled = if step.gain > PIVOT * state.excess() { 0 } else { stalled + 1 };
                     self.dual_pivot(position, is_above, &step)
                 }
             };
@@ -68,7 +74,8 @@ impl Simplex {
                 least_rate = PIVOT_LAST_RESORT;
             } else {
                 // Other rows go first, in the hope that this one looks better from a later basis.
-                self.basis.standings[position].weight *= 1e8;
+                self.basis.states[position].weight *= 1e8;
+                self.pricing.note(position);
                 least_rate = PIVOT;
             }
         }
@@ -82,20 +89,9 @@ impl Simplex {
     /// position of the point that succeeds it, with the key's infeasibility in a ghost.
     #[inline]
     fn choose_leaving(&mut self) -> Option<usize> {
-        let standings = &self.basis.standings;
-        let (mut best, mut best_merit, mut looked_at) = (usize::MAX, 0.0, 0);
-        self.basis.suspects.retain(|position| {
-            let standing = &standings[position];
-            let excess = standing.excess();
-            let is_infeasible = excess > standing.tolerance;
-            let merit = if is_infeasible { excess * excess / standing.weight } else { -1.0 };
-            if merit >= best_merit {
-                (best, best_merit) = (position, merit);
-            }
-            looked_at += 2;
-            is_infeasible
-        });
-        self.work += looked_at + 10 * self.crowded_blocks.len() as u64;
+        let states = &self.basis.states;
+        let (best, mut best_merit) = self.pricing.steepest(states, &mut self.journal);
+        self.work += 10 * self.crowded_blocks.len() as u64;
         let mut heir = None;
         for &index in &self.crowded_blocks {
             let (deficit, block) = (-self.key_weight(index as usize), &self.blocks[index as usize]);
@@ -103,7 +99,7 @@ impl Simplex {
                 continue;
             }
             let weight = |&position: &u32| {
-                standings[position as usize].weight / self.edge_at(position).length.powi(2)
+                states[position as usize].weight / self.edge_at(position).length.powi(2)
             };
             let merit = deficit * deficit / block.basics.iter().map(weight).sum::<f64>();
             if merit > best_merit
@@ -117,7 +113,7 @@ impl Simplex {
             self.retire_key(position);
             return Some(position as usize);
         }
-        (best != usize::MAX).then_some(best)
+        best
     }
 
     /// Computes the leaving row and frees a leaving edge's block to move. Returns whether the
@@ -126,17 +122,41 @@ impl Simplex {
     fn prepare_leaving(&mut self, position: usize) -> Option<bool> {
         const TOLERATED_ERROR: f64 = 4.0;
         self.factor.inverse_row(position, &mut self.buffers.inverse_row);
-        let standing = &mut self.basis.standings[position];
+        let state = &mut self.basis.states[position];
         let estimate =
-            std::mem::replace(&mut standing.weight, self.buffers.inverse_row.squared_norm());
-        if standing.weight > TOLERATED_ERROR * estimate && !self.factor.is_dense() {
+            std::mem::replace(&mut state.weight, self.buffers.inverse_row.squared_norm());
+        self.pricing.note(position);
+        if state.weight > TOLERATED_ERROR * estimate && !self.factor.is_dense() {
             return None;
         }
-        let is_above = standing.value > standing.upper;
+        let is_above = state.value > state.upper;
         if let Basic::Edge(_) = self.basis.members[position] {
             if is_above { self.retire_key(position as u32) } else { self.make_ghost(position) }
         }
         Some(is_above)
+    }
+
+    #[inline]
+    fn ratio_test(&mut self, infeasibility: f64, tolerance: f64, least_rate: f64) -> Option<Step> {
+        let Buffers { inverse_row, pivot_row, walked, scanned, .. } = &self.buffers;
+        let mut row = PivotRow {
+            variables: &self.variables,
+            blocks: &mut self.blocks,
+            hulls: &mut self.hulls,
+            on_slacks: inverse_row,
+            on_columns: pivot_row,
+            first_slack: self.columns.count(),
+            has_plain_columns: self.has_plain_columns,
+            walked,
+            scanned,
+            least_rate,
+            has_lost_key: false,
+        };
+        let step = self.ratio.run(&mut row, infeasibility, tolerance);
+        if row.has_lost_key {
+            self.stale = self.stale.max(Stale::Values);
+        }
+        step
     }
 
     #[inline]
@@ -166,10 +186,10 @@ impl Simplex {
             let points = self.blocks[index].points.clone();
             for (which, &column) in points.columns().iter().enumerate() {
                 // A coordinate in no row decides which side of the hull is kept, so its cost stays.
-                let spread = points.range(which).1 - points.range(which).0;
+                let (spread, extent) = (points.spread(which), self.blocks[index].extent);
                 if spread > 0.0 && self.columns.length(column) > 0 {
                     self.variables.cost[column] +=
-                        PERTURBATION * (self.next_random() - 0.5) / spread;
+                        PERTURBATION * (self.next_random() - 0.5) * extent / spread;
                     (self.costs_are_modified, self.stale) = (true, Stale::Factor);
                 }
             }

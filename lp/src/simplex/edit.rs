@@ -2,9 +2,9 @@
 
 use super::basis::primal_tolerance;
 use super::{Place, Simplex, Stale};
-use crate::Region;
 use crate::block::Block;
-use crate::tolerance::{DUAL, DUAL_FLOOR, DUAL_OVER_BLOCK, DUAL_OVER_RANGE, ROUNDING};
+use crate::tolerance::{DUAL, DUAL_FLOOR, DUAL_IN_BLOCK, DUAL_OVER_RANGE, ROUNDING};
+use crate::{Lines, Region};
 
 impl Simplex {
     /// Sets a column's bounds. Those of a block's coordinate are ignored.
@@ -24,29 +24,38 @@ impl Simplex {
         );
         self.crossed_bounds =
             self.crossed_bounds + usize::from(lower > upper) - usize::from(old.0 > old.1);
-        if self.stale != Stale::Nothing || old == (lower, upper) {
+        if old == (lower, upper) {
+            return;
+        }
+        self.proof.note_variable(variable);
+        if self.stale != Stale::Nothing {
             return;
         }
         let value = variables.value[variable];
         match variables.place[variable] {
-            Place::Basic => return self.refresh_standing(self.variables.home[variable] as usize),
+            Place::Basic => return self.refresh_state(self.variables.home[variable] as usize),
             Place::Fixed if upper - value < value - lower => {
                 variables.place[variable] = Place::Upper
             }
             _ => {}
         }
-        let (place, is_feasible) = self.proper_place(variable, true);
-        self.move_variable(variable, place);
-        self.objective +=
-            self.variables.reduced[variable] * (self.variables.value[variable] - value);
-        if !is_feasible {
-            self.stale = Stale::Values;
+        if !self.follow_reduced_cost(variable) {
+            self.unplaced.push(variable as u32);
         }
+    }
+
+    /// States that the rows keep a column within these limits, whatever bounds it is given later.
+    /// Proofs then charge a small reduced cost of the wrong sign over that range.
+    pub fn set_implied_bounds(&mut self, column: usize, lower: f64, upper: f64) {
+        let scale = self.variables.scale[column];
+        self.variables.implied[column] = [lower / scale, upper / scale];
+        self.proof.note_variable(column);
     }
 
     /// Restricts a block to a region, which must hold a point.
     #[inline]
     pub fn set_region(&mut self, index: usize, region: Region) {
+        self.proof.note_block(index);
         if self.blocks[index].set_region(region) {
             self.changed_blocks.push(index as u32);
         }
@@ -83,6 +92,7 @@ impl Simplex {
                 .fold(0.0, |most, (row, entry)| (entry * scale(row)).abs().max(most))
         };
         self.cut_blocks.clear();
+        let (mut row_sizes, mut rows_of_block) = (vec![0.0; self.rows.count()], Lines::default());
         for (index, block) in self.blocks.iter_mut().enumerate() {
             let points = block.points.clone();
             let last = points.columns()[points.columns().len() - 1];
@@ -93,20 +103,27 @@ impl Simplex {
                 self.hulls.clear();
             }
             let (mut shrinkage, mut cost) = (0.0, 0.0);
-            for (which, &column) in
-                points.columns().iter().enumerate().filter(|entry| columns.length(*entry.1) > 0)
-            {
+            for (which, &column) in points.columns().iter().enumerate() {
+                let size = points.magnitude(which);
+                if columns.length(column) == 0 {
+                    cost += variables.true_cost[column].abs() * points.spread(which);
+                    continue;
+                }
                 let unscaled = largest(column, &|row| variables.scale[columns.count() + row]);
                 shrinkage = (unscaled / largest(column, &|_| 1.0)).max(shrinkage);
-                cost += variables.true_cost[column].abs()
-                    * points.range(which).1.abs().max(points.range(which).0.abs());
+                cost += variables.true_cost[column].abs() * size;
+                columns.line(column).for_each(|(row, entry)| row_sizes[row] += entry.abs() * size);
             }
             block.primal_tolerance = primal_tolerance(shrinkage.max(1.0 / block.extent));
-            block.slack = (DUAL_OVER_BLOCK + ROUNDING * cost) / block.extent;
+            block.slack = DUAL_IN_BLOCK + ROUNDING * cost / block.extent;
+            block.point_rows.iter().for_each(|&row| row_sizes[row as usize] += 1.0);
+            rows_of_block.push_line(block.point_rows.iter().map(|&row| (row as usize, 1.0)));
             if !block.point_rows.is_empty() {
                 self.cut_blocks.push(index as u32);
             }
         }
+        self.blocks_of_row.transpose_from(&rows_of_block, self.rows.count());
+        self.proof.fit(row_sizes, self.columns.count(), self.blocks.len());
         self.has_simple_blocks = self.blocks.iter().all(Block::is_one_sided_walk);
         self.stale = self.stale.max(Stale::Values);
     }

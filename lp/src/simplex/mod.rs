@@ -5,24 +5,34 @@
 //! so after a change of bounds or regions the dual simplex goes on from where it stood.
 
 mod basis;
+mod costly;
 mod dual;
 mod edit;
-mod leap;
+mod journal;
 mod pivot;
+mod precise;
+mod pricing;
 mod primal;
 mod proof;
 mod ratio;
 mod rebuild;
+mod restore;
 mod rows;
 mod setup;
 mod snapshot;
 mod solution;
+mod start;
+mod verdict;
 
 pub use snapshot::Snapshot;
+pub use solution::Moved;
 
+use std::sync::Arc;
+
+use crate::bitset::BitSet;
 use crate::block::{Block, HullCache, Prices, Terms};
 use crate::factor::Factor;
-use crate::tolerance::LARGE_CHANGE;
+use crate::tolerance::{DRIFT, DRIFT_ACCEPTED, LARGE_CHANGE};
 use crate::{Lines, SparseVector};
 use basis::{Basic, Basis};
 
@@ -100,6 +110,8 @@ struct Variables {
     /// The caller's value per unit of the scaled one.
     scale: Vec<f64>,
     dual_tolerance: Vec<f64>,
+    /// Per column, limits that the rows imply.
+    implied: Vec<[f64; 2]>,
 }
 
 /// Buffers, so that a pivot allocates nothing.
@@ -116,13 +128,10 @@ struct Buffers {
     /// Per block, the last round that visited it.
     visited: Vec<u64>,
     round: u64,
-    ratio: ratio::RatioTest,
     devex_weights: Vec<f64>,
     terms: Terms,
     basis_columns: Lines,
-    trial_rows: Vec<f64>,
-    trial_columns: Vec<f64>,
-    matching: snapshot::Matching,
+    matching: restore::Matching,
 }
 
 /// A linear program with its current basis.
@@ -133,6 +142,8 @@ pub struct Simplex {
     cost_scale: f64,
     /// Whether any column is not a block's coordinate.
     has_plain_columns: bool,
+    /// Whether any slack has two bounds to stand at.
+    has_ranged_rows: bool,
     /// Whether every block walks and has at most one coordinate in the rows.
     has_simple_blocks: bool,
     variables: Variables,
@@ -141,8 +152,23 @@ pub struct Simplex {
     cut_blocks: Vec<u32>,
     crowded_blocks: Vec<u32>,
     changed_blocks: Vec<u32>,
+    /// Blocks with a basic point.
+    mixed_blocks: BitSet,
+    /// Per row, the blocks on whose points it has coefficients.
+    blocks_of_row: Lines,
+    row_ids: Vec<u32>,
+    /// Nonbasic variables that may stand at the wrong bound for their reduced cost.
+    unplaced: Vec<u32>,
     hulls: HullCache,
     basis: Basis,
+    pricing: pricing::Pricing,
+    ratio: ratio::RatioTest,
+    proof: proof::Proof,
+    journal: journal::Journal,
+    /// The basis that saved ones are differences from, until the rows change.
+    anchor: Option<Arc<snapshot::Anchor>>,
+    /// The columns' values, if the last solve ended in wide arithmetic.
+    wide_values: Option<Vec<f64>>,
     factor: Factor,
     duals: Vec<f64>,
     /// The change of the nonbasic part of `A x + s` that the basic values have yet to follow.
@@ -171,60 +197,78 @@ pub struct Simplex {
 }
 
 impl Simplex {
-    /// Solves from the current basis.
+    /// Solves from the current basis. What doubles cannot settle goes to [`Simplex::solve_precisely`].
     pub fn solve(&mut self, limits: Limits<'_>) -> Status {
-        let limits = Limits {
+        let scaled = Limits {
             cutoff: limits.cutoff * self.cost_scale,
             pivots: self.pivots.saturating_add(limits.pivots),
             ..limits
         };
-        self.bound = f64::NEG_INFINITY;
+        (self.bound, self.wide_values) = (f64::NEG_INFINITY, None);
         if self.crossed_bounds > 0 {
             self.buffers.inverse_row.clear();
             return Status::Infeasible;
         }
-        let mut status = self.optimise(limits);
-        if status == Status::Trouble {
+        let mut status = self.optimise(scaled);
+        if status == Some(Status::Trouble) {
             self.is_careful = true;
             self.reset();
-            status = self.optimise(limits);
+            status = self.optimise(scaled);
         }
         self.is_careful = false;
-        if self.costs_are_modified && status != Status::PivotLimit {
+        if self.costs_are_modified && status != Some(Status::PivotLimit) {
             self.restore_costs();
         }
-        status
+        match status {
+            // A ray in doubles overlooks whatever would stop it only very slowly.
+            None | Some(Status::Trouble | Status::Unbounded) => self.solve_precisely(limits),
+            Some(status) => status,
+        }
     }
 
-    fn optimise(&mut self, limits: Limits<'_>) -> Status {
+    /// Returns nothing if the basis looks optimal and yet its duals prove too little.
+    fn optimise(&mut self, limits: Limits<'_>) -> Option<Status> {
         const ROUNDS: usize = 12;
+        const DOUBTS: usize = 2;
         if let Some(status) = self.leave_cold_start(limits) {
-            return status;
+            return Some(status);
         }
+        let mut doubts = 0;
         for round in 0..ROUNDS {
             self.catch_up();
             match self.dual_simplex(limits) {
                 Status::Optimal => {}
-                other => return other,
+                other => return Some(other),
             }
             if self.costs_are_modified {
                 self.restore_costs();
                 match self.primal_simplex(limits) {
                     Status::Optimal if self.is_primal_feasible() => {}
                     Status::Optimal => continue,
-                    other => return other,
+                    other => return Some(other),
                 }
             }
             if self.largest_change > LARGE_CHANGE && round < ROUNDS / 2 {
                 self.stale = Stale::Values;
                 continue;
             }
-            if self.confirm_optimum() || (round >= ROUNDS / 3 && self.bound.is_finite()) {
-                return if self.bound >= limits.cutoff { Status::Cutoff } else { Status::Optimal };
+            if self.confirm_optimum(if doubts == 0 { DRIFT } else { DRIFT_ACCEPTED })
+                || self.bound >= limits.cutoff
+            {
+                return Some(if self.bound >= limits.cutoff {
+                    Status::Cutoff
+                } else {
+                    Status::Optimal
+                });
             }
+            if doubts == DOUBTS {
+                return None;
+            }
+            doubts += 1;
+            self.distrust_wrong_signs();
             self.stale = Stale::Factor;
         }
-        Status::Trouble
+        Some(Status::Trouble)
     }
 
     /// The number of columns.
@@ -248,7 +292,12 @@ impl Simplex {
     /// Effort so far, in deterministic units of about a nanosecond.
     #[inline]
     pub fn work(&self) -> u64 {
-        self.work + self.factor.work() + self.buffers.terms.work
+        self.work
+            + self.factor.work()
+            + self.buffers.terms.work
+            + self.pricing.work
+            + self.ratio.work
+            + self.proof.work
     }
 
     /// About the memory it holds, without the shared points.
@@ -259,7 +308,7 @@ impl Simplex {
             60 * self.buffers.basis_columns.nonzeros()
         };
         24 * self.rows.nonzeros()
-            + 100 * self.variables.cost.len()
+            + 140 * self.variables.cost.len()
             + 200 * self.row_count()
             + inverse
             + self.blocks.iter().map(Block::bytes).sum::<usize>()

@@ -60,10 +60,16 @@ impl Simplex {
             buffers.walked.extend(coordinates.map(home));
         } else {
             buffers.round += 1;
-            buffers.scanned.extend_from_slice(&self.cut_blocks);
-            for index in coordinates.map(home) {
+            let cut = buffers.inverse_row.indices().iter().filter(|_| !self.cut_blocks.is_empty());
+            let cut = cut.flat_map(|&row| self.blocks_of_row.slices(row as usize).0);
+            // With a dense row, nearly every block is touched and asking costs more than pricing.
+            let is_dense = 4 * buffers.inverse_row.count > self.rows.count();
+            if is_dense {
+                buffers.scanned.extend_from_slice(&self.cut_blocks);
+            }
+            for index in coordinates.map(home).chain(cut.take_while(|_| !is_dense).copied()) {
                 let block = &self.blocks[index as usize];
-                if block.point_rows.is_empty()
+                if (!is_dense || block.point_rows.is_empty())
                     && std::mem::replace(&mut buffers.visited[index as usize], buffers.round)
                         != buffers.round
                 {
@@ -101,6 +107,7 @@ impl Simplex {
         buffers.pivot_row.entries().for_each(|(column, entry)| reduced[column] -= step * entry);
         for (row, entry) in buffers.inverse_row.entries() {
             self.duals[row] += step * entry;
+            self.proof.note_row(row);
             reduced[self.columns.count() + row] -= step * entry;
         }
         if !buffers.scanned.is_empty() {
@@ -163,7 +170,7 @@ impl Simplex {
                 self.move_key(block as usize, from);
             }
         }
-        while let Some(passed) = self.buffers.ratio.passed.pop() {
+        while let Some(passed) = self.ratio.passed.pop() {
             match passed.mover {
                 Mover::Variable(variable) => {
                     let is_lower = self.variables.place[variable as usize] == Place::Lower;
@@ -196,19 +203,19 @@ impl Simplex {
             &buffers.inverse_row,
             Some(&mut buffers.spare),
         );
-        let leaving = self.basis.standings[position];
+        let leaving = self.basis.states[position];
         let per_pivot = 1.0 / buffers.column.values[position];
         let step =
             (leaving.value - if to_upper { leaving.upper } else { leaving.lower }) * per_pivot;
         self.largest_change = self.largest_change.max(step.abs()).max(leaving.value.abs());
         let weight = leaving.weight * per_pivot * per_pivot;
         for (other, entry) in buffers.column.entries() {
-            let standing = &mut self.basis.standings[other];
-            standing.value -= step * entry;
-            let updated = standing.weight
+            let state = &mut self.basis.states[other];
+            state.value -= step * entry;
+            let updated = state.weight
                 + entry * (entry * weight - 2.0 * per_pivot * buffers.spare.values[other]);
-            standing.weight = if updated > EDGE_WEIGHT { updated } else { EDGE_WEIGHT };
-            self.basis.suspects.insert(other);
+            state.weight = if updated > EDGE_WEIGHT { updated } else { EDGE_WEIGHT };
+            self.pricing.note(other);
         }
         self.work += 100 + 4 * buffers.column.count as u64;
         if let Basic::Variable(variable) = self.basis.members[position] {
@@ -217,13 +224,14 @@ impl Simplex {
                 variable as usize,
                 if leaving.lower == leaving.upper { Place::Fixed } else { bound },
             );
+            self.journal.note_variable(variable as usize);
         }
         let start = if let Basic::Variable(variable) = entering {
             self.variables.value[variable as usize]
         } else {
             0.0
         };
-        (self.basis.standings[position].value, self.basis.standings[position].weight) =
+        (self.basis.states[position].value, self.basis.states[position].weight) =
             (start + step, weight.max(EDGE_WEIGHT));
         self.install(position, entering);
         self.pivots += 1;

@@ -169,7 +169,7 @@ impl Simplex {
         }
         self.make_ghost(position);
         self.factor.inverse_row(position, &mut self.buffers.inverse_row);
-        self.basis.standings[position].weight = self.buffers.inverse_row.squared_norm();
+        self.basis.states[position].weight = self.buffers.inverse_row.squared_norm();
         self.compute_pivot_row(1.0, PIVOT);
         let reference = if let Entering::Variable(variable, _) = entering {
             weights[variable].min(1e8)
@@ -184,7 +184,7 @@ impl Simplex {
         for (variable, entry) in self.buffers.pivot_row.entries().chain(slacks) {
             weights[variable] = weights[variable].max(entry * entry * reference);
         }
-        let leaving = self.basis.standings[position];
+        let leaving = self.basis.states[position];
         self.objective += reduced
             * (leaving.value - if to_upper { leaving.upper } else { leaving.lower })
             / pivot;
@@ -220,14 +220,10 @@ impl Simplex {
     ) {
         let column = &self.buffers.column;
         for (position, entry) in column.entries().filter(|entry| entry.1.abs() > PIVOT) {
-            let (standing, rises) = (&self.basis.standings[position], sign * entry < 0.0);
-            let room = if rises {
-                standing.upper - standing.value
-            } else {
-                standing.value - standing.lower
-            };
+            let (state, rises) = (&self.basis.states[position], sign * entry < 0.0);
+            let room = if rises { state.upper - state.value } else { state.value - state.lower };
             if room.is_finite() {
-                visit(Blocker::Bound(position, rises), room, standing.tolerance, entry.abs());
+                visit(Blocker::Bound(position, rises), room, state.tolerance, entry.abs());
             }
         }
         let own = if let Basic::Edge(edge) = member { Some(edge) } else { None };

@@ -1,7 +1,7 @@
 //! Computing the factors, the duals and the basic values afresh.
 
 use super::basis::Basic;
-use super::{Limits, Place, Simplex, Stale, Status, load_column};
+use super::{Place, Simplex, Stale, load_column};
 use crate::factor::{Method, Purpose};
 use crate::tolerance::{MARKOWITZ, MARKOWITZ_CAREFUL, ZERO};
 
@@ -12,6 +12,13 @@ impl Simplex {
         if self.stale != Stale::Nothing {
             self.rebuild(true);
             return;
+        }
+        while let Some(variable) = self.unplaced.pop() {
+            let variable = variable as usize;
+            if self.variables.place[variable] != Place::Basic && !self.follow_reduced_cost(variable)
+            {
+                self.set_reduced_cost(variable, self.variables.dual_tolerance[variable]);
+            }
         }
         while let Some(block) = self.changed_blocks.pop() {
             self.settle_block(block as usize, true);
@@ -29,6 +36,9 @@ impl Simplex {
         self.compute_duals();
         self.place_nonbasics(for_dual);
         self.changed_blocks.clear();
+        self.unplaced.clear();
+        self.proof.forget();
+        self.journal.note_everything(self.variables.cost.len());
         if !self.in_phase_one {
             for index in 0..self.blocks.len() {
                 let block = &self.blocks[index];
@@ -65,7 +75,7 @@ impl Simplex {
     }
 
     /// Factorises the basis; slacks replace any members that make it singular.
-    fn refactorize(&mut self) {
+    pub(super) fn refactorize(&mut self) {
         const REPAIRS: usize = 4;
         for attempt in 0.. {
             let buffers = &mut self.buffers;
@@ -95,14 +105,9 @@ impl Simplex {
             repairs.iter().for_each(|&(position, _)| self.release(position));
             for (position, row) in repairs {
                 self.install(position, Basic::Variable((self.column_count() + row) as u32));
-                self.basis.standings[position].weight = 1.0;
+                self.basis.states[position].weight = 1.0;
             }
         }
-    }
-
-    /// Makes the next solve start from fresh factors, for the most accurate values.
-    pub fn refresh(&mut self) {
-        self.stale = Stale::Factor;
     }
 
     /// Forgets the basis: the next solve starts from the slacks.
@@ -110,7 +115,7 @@ impl Simplex {
         (0..self.row_count()).for_each(|position| self.release(position));
         for row in 0..self.row_count() {
             self.install(row, Basic::Variable((self.column_count() + row) as u32));
-            self.basis.standings[row].weight = 1.0;
+            self.basis.states[row].weight = 1.0;
         }
         self.restore_costs();
         (self.stale, self.is_cold) = (Stale::Factor, true);
@@ -122,7 +127,7 @@ impl Simplex {
         self.stale = self.stale.max(Stale::Values);
     }
 
-    fn cost_of(&self, member: Basic) -> f64 {
+    pub(super) fn cost_of(&self, member: Basic) -> f64 {
         match member {
             Basic::Variable(variable) => self.variables.cost[variable as usize],
             Basic::Edge(edge) | Basic::Ghost(edge) => {
@@ -237,9 +242,10 @@ impl Simplex {
         total.relist(self.rows.count());
         self.factor.solve(total, Purpose::Other);
         for position in 0..self.row_count() {
-            self.basis.standings[position].value = -self.buffers.spare.values[position];
-            self.refresh_standing(position);
+            self.basis.states[position].value = -self.buffers.spare.values[position];
+            self.copy_bounds(position);
         }
+        self.pricing.note_all();
     }
 
     /// Lets the basic values follow the moves of nonbasic variables and keys.
@@ -248,54 +254,15 @@ impl Simplex {
         if self.pending.count > 0 {
             self.factor.solve(&mut self.pending, Purpose::Other);
             for (position, change) in self.pending.entries() {
-                self.basis.standings[position].value -= change;
+                self.basis.states[position].value -= change;
                 self.largest_change = if change.abs() > self.largest_change {
                     change.abs()
                 } else {
                     self.largest_change
                 };
-                self.basis.suspects.insert(position);
+                self.pricing.note(position);
             }
             self.pending.clear();
         }
-    }
-
-    /// Dual phase 1 from the slack basis, by solving the program with every bound replaced by a
-    /// small box (Koberstein and Suhl 2007). Whatever infeasibility is left is shifted away, for
-    /// the primal simplex to settle. Returns a status only if a limit ends the solve.
-    pub(super) fn leave_cold_start(&mut self, limits: Limits<'_>) -> Option<Status> {
-        const FREE_BOX: f64 = 1000.0;
-        if !std::mem::take(&mut self.is_cold) {
-            return None;
-        }
-        self.variables.reduced.copy_from_slice(&self.variables.cost);
-        let is_ordinary = |column: &usize| {
-            !matches!(self.variables.place[*column], Place::Coordinate | Place::Basic)
-        };
-        if (0..self.column_count())
-            .filter(is_ordinary)
-            .all(|column| self.proper_place(column, true).1)
-        {
-            return None;
-        }
-        let variables = &mut self.variables;
-        let saved = (variables.lower.clone(), variables.upper.clone());
-        for (lower, upper) in variables.lower.iter_mut().zip(&mut variables.upper) {
-            (*lower, *upper) = match (lower.is_finite(), upper.is_finite()) {
-                (true, true) => (0.0, 0.0),
-                (true, false) => (0.0, 1.0),
-                (false, true) => (-1.0, 0.0),
-                (false, false) => (-FREE_BOX, FREE_BOX),
-            };
-        }
-        variables.value.fill(0.0);
-        self.in_phase_one = true;
-        self.rebuild(true);
-        let status = self.dual_simplex(Limits { cutoff: f64::INFINITY, ..limits });
-        self.in_phase_one = false;
-        (self.variables.lower, self.variables.upper) = saved;
-        self.blocks.iter_mut().for_each(|block| block.is_stale = true);
-        self.stale = self.stale.max(Stale::Values);
-        matches!(status, Status::Stopped | Status::PivotLimit).then_some(status)
     }
 }

@@ -1,6 +1,6 @@
 //! Adding and removing rows between solves. Both keep the basis dual feasible.
 
-use super::basis::{Basic, Standing};
+use super::basis::{Basic, BasicState};
 use super::{Place, Simplex, Stale, Variables};
 use crate::{Row, SparseVector, scaling};
 
@@ -14,21 +14,33 @@ impl Variables {
 }
 
 impl Simplex {
-    /// Appends rows, with their slacks in the basis.
-    pub fn add_rows<'a>(&mut self, rows: impl IntoIterator<Item = &'a Row>) {
+    /// Appends rows, with their slacks in the basis. Each has an id, by which a saved basis knows
+    /// it; those of the program's own rows are their positions.
+    pub fn add_rows<'a>(&mut self, rows: impl IntoIterator<Item = (u32, &'a Row)>) {
         let largest = |row: &Row| {
             row.terms.iter().fold(0.0, |most, &(column, entry)| {
                 (entry * self.variables.scale[column]).abs().max(most)
             })
         };
-        let scaled: Vec<_> =
-            rows.into_iter().map(|row| (row, scaling::factor_for(largest(row)))).collect();
+        let scaled: Vec<_> = rows
+            .into_iter()
+            .map(|(id, row)| (id, row, scaling::factor_for(largest(row))))
+            .collect();
         self.append_rows(scaled.into_iter());
     }
 
-    pub(super) fn append_rows<'a>(&mut self, rows: impl Iterator<Item = (&'a Row, f64)>) {
+    /// The id of each row.
+    #[inline]
+    pub fn row_ids(&self) -> &[u32] {
+        &self.row_ids
+    }
+
+    pub(super) fn append_rows<'a>(&mut self, rows: impl Iterator<Item = (u32, &'a Row, f64)>) {
         self.stale = Stale::Factor;
-        for (row, factor) in rows {
+        self.proof.forget();
+        for (id, row, factor) in rows {
+            self.row_ids.push(id);
+            self.has_ranged_rows |= row.lower < row.upper && (row.upper - row.lower).is_finite();
             let (index, slack) = (self.row_count(), self.variables.cost.len());
             // Coefficients on points are stored as they come, so their row cannot be scaled.
             let factor = if row.point_terms.is_empty() { factor } else { 1.0 };
@@ -48,7 +60,7 @@ impl Simplex {
             self.set_scaled_bounds(slack, -row.upper * factor, -row.lower * factor);
             self.choose_dual_tolerance(slack);
             self.basis.members.push(Basic::Variable(slack as u32));
-            self.basis.standings.push(Standing { weight: 1.0, ..Standing::default() });
+            self.basis.states.push(BasicState { weight: 1.0, ..BasicState::default() });
         }
         self.fit_to_rows();
     }
@@ -84,16 +96,17 @@ impl Simplex {
             .numbers()
             .into_iter()
             .for_each(|numbers| compact(numbers, columns, &renumbered));
+        compact(&mut self.row_ids, 0, &renumbered);
         compact(&mut self.variables.place, columns, &renumbered);
         compact(&mut self.variables.home, columns, &renumbered);
         self.crowded_blocks.clear();
+        self.mixed_blocks.clear();
         for block in &mut self.blocks {
             block.renumber_point_rows(|row| renumbered[row as usize]);
             block.basics.clear();
         }
-        let old =
-            (std::mem::take(&mut self.basis.members), std::mem::take(&mut self.basis.standings));
-        for (member, standing) in old.0.into_iter().zip(old.1) {
+        let old = (std::mem::take(&mut self.basis.members), std::mem::take(&mut self.basis.states));
+        for (member, state) in old.0.into_iter().zip(old.1) {
             let member = match member {
                 Basic::Variable(slack) if slack as usize >= columns => {
                     match renumbered[slack as usize - columns] {
@@ -104,7 +117,7 @@ impl Simplex {
                 other => other,
             };
             self.basis.members.push(member);
-            self.basis.standings.push(standing);
+            self.basis.states.push(state);
             self.install(self.basis.members.len() - 1, member);
         }
         self.stale = Stale::Factor;
@@ -115,7 +128,9 @@ impl Simplex {
         let (rows, columns) = (self.row_count(), self.column_count());
         self.columns.transpose_from(&self.rows, columns);
         self.duals.resize(rows, 0.0);
-        self.basis.suspects.reset(rows);
+        self.pricing.fit(rows);
+        self.journal.fit(rows, columns, self.blocks.len());
+        self.anchor = None;
         let buffers = &mut self.buffers;
         for vector in
             [&mut self.pending, &mut buffers.inverse_row, &mut buffers.column, &mut buffers.spare]

@@ -2,28 +2,44 @@
 
 use super::basis::Basis;
 use super::{Buffers, Place, Simplex, Stale, Variables};
+use crate::bitset::BitSet;
 use crate::block::{Block, HullCache};
 use crate::factor::Factor;
+use crate::magnitude::{mean_order, power_of_two};
 use crate::{Lines, Program, SparseVector, scaling};
 
 /// The columns without their bounds, and the factor on the costs.
-fn scaled_columns(program: &Program, mut scale: Vec<f64>) -> (Variables, f64) {
+fn scaled_columns(
+    program: &Program,
+    columns: &Lines,
+    row_scale: &[f64],
+    mut scale: Vec<f64>,
+) -> (Variables, f64) {
     let count = program.cost.len();
-    let mut reach = scale.clone();
+    let mut per_step = scale.clone();
     let mut variables = Variables {
         place: vec![Place::Lower; count],
         home: vec![0; count],
+        implied: vec![[f64::NEG_INFINITY, f64::INFINITY]; count],
         ..Variables::default()
     };
     for (index, points) in program.blocks.iter().enumerate() {
+        let moved = |(which, &column): (usize, &usize)| {
+            let entries = columns.line(column).map(|(row, entry)| (entry * row_scale[row]).abs());
+            entries.fold(0.0, f64::max) * points.spread(which)
+        };
+        let extent = points.columns().iter().enumerate().map(moved).fold(0.0, f64::max);
+        let extent = if extent > 0.0 { extent } else { 1.0 };
         for (which, &column) in points.columns().iter().enumerate() {
             // The points keep their own units, so that they can be shared and not copied.
-            (scale[column], reach[column]) = (1.0, points.range(which).1 - points.range(which).0);
+            (scale[column], per_step[column]) = (1.0, points.spread(which) / extent);
             (variables.place[column], variables.home[column]) = (Place::Coordinate, index as u32);
         }
     }
-    let cost_scale =
-        scaling::cost_factor(program.cost.iter().zip(&reach).map(|(cost, reach)| cost * reach));
+    // Reduced costs are per unit of a scaled column or edge, so that is what costs are compared in.
+    let cost_scale = power_of_two(-mean_order(
+        program.cost.iter().zip(&per_step).map(|(cost, step)| cost * step),
+    ));
     variables.true_cost =
         program.cost.iter().zip(&scale).map(|(cost, scale)| cost * scale * cost_scale).collect();
     variables.cost = variables.true_cost.clone();
@@ -54,19 +70,30 @@ impl Simplex {
             .for_each(|row| rows.push_line(row.terms.iter().copied().filter(|term| term.1 != 0.0)));
         columns.transpose_from(&rows, count);
         let (row_scale, column_scale) = scaling::equilibrate(&rows, &columns);
-        let (variables, cost_scale) = scaled_columns(program, column_scale);
+        let (variables, cost_scale) = scaled_columns(program, &columns, &row_scale, column_scale);
         rows.clear();
         let mut simplex = Simplex {
             rows,
             columns,
             cost_scale,
             has_plain_columns: variables.place.contains(&Place::Lower),
+            has_ranged_rows: false,
             has_simple_blocks: false,
             variables,
             blocks: program.blocks.iter().cloned().map(Block::new).collect(),
             cut_blocks: Vec::new(),
             crowded_blocks: Vec::new(),
             changed_blocks: Vec::new(),
+            mixed_blocks: BitSet { words: vec![0; program.blocks.len().div_ceil(64)] },
+            blocks_of_row: Lines::default(),
+            row_ids: Vec::new(),
+            unplaced: Vec::new(),
+            pricing: Default::default(),
+            ratio: Default::default(),
+            proof: Default::default(),
+            journal: Default::default(),
+            anchor: None,
+            wide_values: None,
             hulls: HullCache::default(),
             basis: Basis::default(),
             factor: Factor::default(),
@@ -94,11 +121,13 @@ impl Simplex {
                 ..Buffers::default()
             },
         };
+        simplex.proof.forget();
         for column in 0..count {
             simplex.set_bounds(column, program.lower[column], program.upper[column]);
             simplex.choose_dual_tolerance(column);
         }
-        simplex.append_rows(program.rows.iter().zip(row_scale));
+        let rows = (0..).zip(&program.rows).zip(row_scale);
+        simplex.append_rows(rows.map(|((id, row), factor)| (id, row, factor)));
         simplex
     }
 }

@@ -1,19 +1,31 @@
-//! Saving a basis, and going back to it by exchanging only the members that differ.
+//! A saved basis, as its differences from a shared *anchor*: the first one saved with these rows.
+
+use std::sync::Arc;
 
 use super::basis::{Basic, Edge};
-use super::{Place, Simplex, Stale};
-use crate::tolerance::PIVOT_DOUBTFUL;
+use super::{Place, Simplex};
+use crate::bitset::BitSet;
 
 const EDGE: u32 = 1 << 31;
 const GHOST: u32 = 1 << 30;
-const NONE: u32 = u32::MAX;
 
-/// A basis, valid for as long as the rows stay the same.
+/// A whole basis. An edge's length is void here, since it depends on the rows.
+#[derive(Clone, Debug)]
+pub struct Anchor {
+    pub members: Vec<(Basic, f32)>,
+    pub at_upper: BitSet,
+    pub row_ids: Vec<u32>,
+}
+
+/// A basis. It stays usable when rows come and go, as far as their ids still match.
 #[derive(Clone, Debug, Default)]
 pub struct Snapshot {
-    /// Per position, its steepest-edge weight and then a variable, or a flagged block and two
-    /// points. After these, the variables at an upper bound that their reduced cost does not imply.
+    pub(super) anchor: Option<Arc<Anchor>>,
+    /// Per position that differs: itself, its steepest-edge weight, and then a variable, or a flagged
+    /// block and two points. After these, the variables at the other bound, where their reduced
+    /// cost does not say so.
     words: Vec<u32>,
+    first_flipped: u32,
 }
 
 impl Snapshot {
@@ -22,178 +34,124 @@ impl Snapshot {
         4 * self.words.capacity()
     }
 
-    /// The same basis for a program with these many rows whose points are numbered differently, if
-    /// `renumbered` (of a block and a point) has a number for each point in it.
+    /// The positions that differ from the anchor, with their members and weights.
+    #[inline]
+    pub(super) fn differences(&self) -> impl Iterator<Item = (usize, Basic, f32)> + '_ {
+        let mut words = &self.words[..self.first_flipped as usize];
+        std::iter::from_fn(move || {
+            let &[position, weight, head] = words.first_chunk()?;
+            let (member, used) = if head & EDGE == 0 {
+                (Basic::Variable(head), 3)
+            } else {
+                let edge = Edge {
+                    block: head & !(EDGE | GHOST),
+                    from: words[3],
+                    to: words[4],
+                    length: 0.0,
+                };
+                (if head & GHOST == 0 { Basic::Edge(edge) } else { Basic::Ghost(edge) }, 5)
+            };
+            words = &words[used..];
+            Some((position as usize, member, f32::from_bits(weight)))
+        })
+    }
+
+    pub(super) fn flipped(&self) -> &[u32] {
+        &self.words[self.first_flipped as usize..]
+    }
+
+    /// The basis written out.
+    pub(super) fn whole(&self) -> Option<Anchor> {
+        let mut whole = Anchor::clone(self.anchor.as_ref()?);
+        self.differences()
+            .for_each(|(position, member, weight)| whole.members[position] = (member, weight));
+        for &variable in self.flipped() {
+            whole.at_upper.words[variable as usize / 64] ^= 1 << (variable % 64);
+        }
+        Some(whole)
+    }
+
+    /// The same basis for a program whose points are numbered differently, if `renumbered` (of a
+    /// block and a point) has a number for each point in it.
     pub fn with_points(
-        mut self,
-        rows: usize,
+        &self,
         renumbered: impl Fn(usize, usize) -> Option<usize>,
     ) -> Option<Snapshot> {
-        let mut at = 0;
-        for _ in 0..rows {
-            let head = self.words[at + 1];
-            let points = if head & EDGE == 0 { 0 } else { 2 };
-            for point in &mut self.words[at + 2..at + 2 + points] {
-                *point = renumbered((head & !(EDGE | GHOST)) as usize, *point as usize)? as u32;
+        let mut whole = self.whole()?;
+        for (member, _) in &mut whole.members {
+            if let Basic::Edge(edge) | Basic::Ghost(edge) = member {
+                for point in [&mut edge.from, &mut edge.to] {
+                    *point = renumbered(edge.block as usize, *point as usize)? as u32;
+                }
             }
-            at += 2 + points;
         }
-        Some(self)
+        Some(Snapshot { anchor: Some(Arc::new(whole)), ..Snapshot::default() })
     }
 }
 
-#[derive(Clone, Debug, Default)]
-pub struct Matching {
-    /// Each wanted member with its weight and, once found, its position.
-    wanted: Vec<(Basic, f32, u32)>,
-    is_kept: Vec<bool>,
-    /// Per block, a list through `next` of the positions that hold its edges.
-    first: Vec<u32>,
-    next: Vec<u32>,
+fn single(weight: f64) -> f32 {
+    weight.min(1e30) as f32
 }
 
 impl Simplex {
     /// Saves the basis into `snapshot`, reusing its memory.
-    pub fn save(&self, snapshot: &mut Snapshot) {
-        let words = &mut snapshot.words;
+    pub fn save(&mut self, snapshot: &mut Snapshot) {
+        self.pricing.report(&mut self.journal);
+        if self.anchor.is_none() {
+            self.drop_anchor();
+        }
+        if !self.is_anchor_of(snapshot) {
+            snapshot.anchor.clone_from(&self.anchor);
+        }
+        let (words, journal) = (&mut snapshot.words, &mut self.journal);
         words.clear();
-        words.reserve_exact(self.row_count() * if self.blocks.is_empty() { 2 } else { 4 });
-        for (member, standing) in self.basis.members.iter().zip(&self.basis.standings) {
-            let weight = (standing.weight.min(1e30) as f32).to_bits();
-            match *member {
-                Basic::Variable(variable) => words.extend([weight, variable]),
-                Basic::Edge(edge) => words.extend([weight, EDGE | edge.block, edge.from, edge.to]),
+        words.reserve_exact(
+            journal.departed_positions.count() * if self.blocks.is_empty() { 3 } else { 5 },
+        );
+        for position in journal.departed_positions.iter() {
+            let (at, weight) =
+                (position as u32, single(self.basis.states[position].weight).to_bits());
+            match self.basis.members[position] {
+                Basic::Variable(variable) => words.extend([at, weight, variable]),
+                Basic::Edge(edge) => {
+                    words.extend([at, weight, EDGE | edge.block, edge.from, edge.to])
+                }
                 Basic::Ghost(edge) => {
-                    words.extend([weight, EDGE | GHOST | edge.block, edge.from, edge.to])
+                    words.extend([at, weight, EDGE | GHOST | edge.block, edge.from, edge.to])
                 }
             }
         }
-        let (variables, first) = (&self.variables, self.first_plain());
-        let is_tied = |&variable: &usize| {
-            variables.place[variable] == Place::Upper
-                && variables.reduced[variable] >= -variables.dual_tolerance[variable]
-        };
-        words
-            .extend((first..variables.place.len()).filter(is_tied).map(|variable| variable as u32));
-    }
-
-    /// Goes back to a saved basis. Bounds and regions stay as they are.
-    pub fn restore(&mut self, snapshot: &Snapshot) {
-        let mut matching = std::mem::take(&mut self.buffers.matching);
-        let at_upper = self.decode(snapshot, &mut matching);
-        let missing = self.match_members(&mut matching);
-        self.stale = self.stale.max(Stale::Values);
-        // An exchange costs about as much as a pivot does in the factors, and wears them.
-        let affordable = if self.factor.is_dense() { self.row_count() } else { 10 };
-        if missing > affordable || self.factor.is_worn() {
-            self.stale = Stale::Factor;
-        }
-        for (member, _, position) in matching.wanted.iter_mut().filter(|wanted| wanted.2 == NONE) {
-            *position = self.make_room(*member, &matching.is_kept) as u32;
-            matching.is_kept[*position as usize] = true;
-        }
-        let first = self.first_plain();
-        for place in self.variables.place[first..]
-            .iter_mut()
-            .filter(|place| matches!(place, Place::Basic | Place::Upper))
-        {
-            *place = Place::Lower;
-        }
-        at_upper
-            .iter()
-            .for_each(|&variable| self.variables.place[variable as usize] = Place::Upper);
-        self.crowded_blocks.clear();
-        for &member in &self.basis.members {
-            if let Basic::Edge(edge) = member {
-                self.blocks[edge.block as usize].basics.clear();
-            }
-        }
-        for &(member, weight, position) in &matching.wanted {
-            if let Basic::Edge(edge) = member {
-                self.blocks[edge.block as usize].adopt_key(edge.from);
-            }
-            self.install(position as usize, member);
-            self.basis.standings[position as usize].weight = f64::from(weight);
-        }
-        self.work += 40 * self.row_count() as u64;
-        self.is_cold = false;
-        self.buffers.matching = matching;
-    }
-
-    /// Lists the wanted members, and returns the rest of the snapshot.
-    fn decode<'a>(&self, snapshot: &'a Snapshot, matching: &mut Matching) -> &'a [u32] {
-        let mut words = &snapshot.words[..];
-        matching.wanted.clear();
-        for _ in 0..self.row_count() {
-            let (weight, head) = (f32::from_bits(words[0]), words[1]);
-            let (member, used) = if head & EDGE == 0 {
-                (Basic::Variable(head), 2)
-            } else {
-                let (block, from, to) = (head & !(EDGE | GHOST), words[2], words[3]);
-                let edge =
-                    Edge { block, from, to, length: self.blocks[block as usize].length(from, to) };
-                (if head & GHOST == 0 { Basic::Edge(edge) } else { Basic::Ghost(edge) }, 4)
-            };
-            matching.wanted.push((member, weight, NONE));
-            words = &words[used..];
-        }
-        words
-    }
-
-    /// Finds the wanted members whose columns are in the basis. Returns the number of the others.
-    fn match_members(&self, matching: &mut Matching) -> usize {
-        let Matching { wanted, is_kept, first, next } = matching;
-        is_kept.clear();
-        is_kept.resize(self.row_count(), false);
-        next.resize(self.row_count(), NONE);
-        first.clear();
-        first.resize(self.blocks.len(), NONE);
-        for (position, member) in self.basis.members.iter().enumerate() {
-            if let Basic::Edge(edge) | Basic::Ghost(edge) = member {
-                next[position] =
-                    std::mem::replace(&mut first[edge.block as usize], position as u32);
-            }
-        }
-        let mut missing = 0;
-        for (member, _, position) in wanted {
-            match *member {
-                Basic::Variable(variable)
-                    if self.variables.place[variable as usize] == Place::Basic =>
+        snapshot.first_flipped = words.len() as u32;
+        let (variables, Some(anchor)) = (&self.variables, &self.anchor) else { return };
+        if self.has_plain_columns || self.has_ranged_rows {
+            journal.departed_variables.retain(|variable| {
+                let differs = (variables.place[variable] == Place::Upper)
+                    != anchor.at_upper.contains(variable);
+                if differs
+                    && variables.reduced[variable].abs() <= variables.dual_tolerance[variable]
+                    && variables.place[variable] != Place::Basic
                 {
-                    *position = self.variables.home[variable as usize];
+                    words.push(variable as u32);
                 }
-                Basic::Variable(_) => {}
-                Basic::Edge(edge) | Basic::Ghost(edge) => {
-                    *position = first[edge.block as usize];
-                    while *position != NONE && self.edge_at(*position) != edge {
-                        *position = next[*position as usize];
-                    }
-                }
-            }
-            match is_kept.get_mut(*position as usize) {
-                Some(kept) => *kept = true,
-                None => missing += 1,
-            }
+                differs
+            });
         }
-        missing
+        self.work += (words.len() + variables.place.len() / 32) as u64;
     }
 
-    /// Chooses a position that is not kept for a new member, and updates the factors if they are to last.
-    fn make_room(&mut self, member: Basic, is_kept: &[bool]) -> usize {
-        if self.stale != Stale::Factor {
-            self.solve_entering(member);
-            let open = self
-                .buffers
-                .column
-                .entries()
-                .filter(|entry| !is_kept[entry.0] && entry.1.abs() > 1e3 * PIVOT_DOUBTFUL);
-            if let Some((position, _)) = open.max_by(|a, b| a.1.abs().total_cmp(&b.1.abs())) {
-                self.factor.inverse_row(position, &mut self.buffers.inverse_row);
-                self.factor.update(position, &self.buffers.column, &self.buffers.inverse_row, None);
-                return position;
-            }
-            self.stale = Stale::Factor;
-        }
-        is_kept.iter().position(|kept| !kept).expect("a basis has as many positions as members")
+    pub(super) fn is_anchor_of(&self, snapshot: &Snapshot) -> bool {
+        self.anchor.as_ref().zip(snapshot.anchor.as_ref()).is_some_and(|(a, b)| Arc::ptr_eq(a, b))
+    }
+
+    fn drop_anchor(&mut self) {
+        let mut at_upper = BitSet::default();
+        at_upper.reset(self.variables.place.len());
+        let places = self.variables.place.iter().enumerate();
+        places.filter(|entry| *entry.1 == Place::Upper).for_each(|entry| at_upper.insert(entry.0));
+        let members = self.basis.members.iter().zip(&self.basis.states);
+        let members = members.map(|(&member, state)| (member, single(state.weight))).collect();
+        self.anchor = Some(Arc::new(Anchor { members, at_upper, row_ids: self.row_ids.clone() }));
+        self.journal.departed_positions.clear();
+        self.journal.departed_variables.clear();
     }
 }

@@ -2,8 +2,16 @@
 
 use super::basis::Basic;
 use super::{Place, Simplex, reduced_prices};
-use crate::Region;
 use crate::tolerance::WEIGHT_NOISE;
+
+/// The columns whose values have changed.
+#[derive(Clone, Debug, Default)]
+pub struct Moved {
+    /// Whether any may have; `columns` is then empty.
+    pub is_everything: bool,
+    /// The columns, without repeats.
+    pub columns: Vec<u32>,
+}
 
 impl Simplex {
     /// The objective of the current basis; after a pivot limit, an estimate of a lower bound.
@@ -20,6 +28,9 @@ impl Simplex {
 
     /// Writes the value of every column.
     pub fn write_values(&self, values: &mut Vec<f64>) {
+        if let Some(wide) = &self.wide_values {
+            return values.clone_from(wide);
+        }
         let (variables, columns) = (&self.variables, self.column_count());
         values.clear();
         values.extend(
@@ -28,40 +39,84 @@ impl Simplex {
                 .zip(&variables.scale)
                 .map(|(value, scale)| value * scale),
         );
-        for (member, standing) in self.basis.members.iter().zip(&self.basis.standings) {
+        for (position, member) in self.basis.members.iter().enumerate() {
             match *member {
                 Basic::Variable(column) if (column as usize) < columns => {
-                    values[column as usize] = standing.value * variables.scale[column as usize]
+                    values[column as usize] = self.value_of(column as usize)
                 }
-                Basic::Edge(edge) => {
-                    // Rounding noise would turn a point's round coordinates into nearly round ones.
-                    let weight = standing.value / edge.length;
-                    let is_whole = weight.abs().min((1.0 - weight).abs()) * edge.length.max(1.0)
-                        < WEIGHT_NOISE;
-                    let weight = if is_whole { f64::from(u8::from(weight > 0.5)) } else { weight };
-                    let points = &self.blocks[edge.block as usize].points;
-                    for (which, &column) in points.columns().iter().enumerate() {
-                        let coordinate = points.coordinate(which);
-                        values[column] += weight
-                            * (coordinate[edge.to as usize] - coordinate[edge.from as usize]);
-                    }
-                }
+                Basic::Edge(_) => self.add_edge_values(position as u32, values),
                 _ => {}
             }
+        }
+    }
+
+    /// Brings up to date the values that the last call wrote, and says which may have changed.
+    pub fn update_values(&mut self, values: &mut Vec<f64>, moved: &mut Moved) {
+        let mut journal = std::mem::take(&mut self.journal);
+        moved.columns.clear();
+        moved.is_everything = journal.has_moved_everything
+            || self.factor.is_dense()
+            || values.len() != self.column_count();
+        if moved.is_everything {
+            self.write_values(values);
+            journal.forget_moves();
+            // Values in wide arithmetic are not those that the next solve starts from.
+            journal.has_moved_everything = self.wide_values.is_some();
+            self.work += values.len() as u64;
+        } else {
+            journal.moved_positions.drain(|position| match self.basis.members[position] {
+                Basic::Variable(variable) => journal.moved_variables.insert(variable as usize),
+                Basic::Edge(edge) => journal.moved_blocks.insert(edge.block as usize),
+                Basic::Ghost(_) => {}
+            });
+            journal.moved_variables.drain(|variable| {
+                if let Some(value) = values.get_mut(variable) {
+                    *value = self.value_of(variable);
+                    moved.columns.push(variable as u32);
+                }
+            });
+            journal.moved_blocks.drain(|index| {
+                let block = &self.blocks[index];
+                for &column in block.points.columns() {
+                    values[column] = self.variables.value[column];
+                    moved.columns.push(column as u32);
+                }
+                block.basics.iter().for_each(|&position| self.add_edge_values(position, values));
+            });
+            self.work += (4 * moved.columns.len() + values.len() / 32) as u64;
+        }
+        self.journal = journal;
+    }
+
+    /// The value of a variable that is no coordinate.
+    #[inline]
+    fn value_of(&self, variable: usize) -> f64 {
+        let variables = &self.variables;
+        variables.scale[variable]
+            * match variables.place[variable] {
+                Place::Basic => self.basis.states[variables.home[variable] as usize].value,
+                _ => variables.value[variable],
+            }
+    }
+
+    #[inline]
+    fn add_edge_values(&self, position: u32, values: &mut [f64]) {
+        // Rounding noise would turn a point's round coordinates into nearly round ones.
+        let (edge, weight) = (self.edge_at(position), self.weight_at(position));
+        let is_whole = weight.abs().min((1.0 - weight).abs()) * edge.length.max(1.0) < WEIGHT_NOISE;
+        let weight = if is_whole { f64::from(u8::from(weight > 0.5)) } else { weight };
+        let points = &self.blocks[edge.block as usize].points;
+        for (which, &column) in points.columns().iter().enumerate() {
+            let coordinate = points.coordinate(which);
+            values[column] +=
+                weight * (coordinate[edge.to as usize] - coordinate[edge.from as usize]);
         }
     }
 
     /// The blocks that have a basic point besides their key. Every other block stands on a point.
     #[inline]
     pub fn mixed_blocks(&self) -> impl Iterator<Item = usize> + '_ {
-        self.basis.members.iter().enumerate().filter_map(|(position, member)| match member {
-            Basic::Edge(edge)
-                if self.blocks[edge.block as usize].basics[0] as usize == position =>
-            {
-                Some(edge.block as usize)
-            }
-            _ => None,
-        })
+        self.mixed_blocks.iter()
     }
 
     /// A block's key and then its basic points, each with its weight.
@@ -80,20 +135,14 @@ impl Simplex {
     #[inline]
     pub fn leverage(&self, index: usize) -> f64 {
         let leverage = |&position: &u32| {
-            self.edge_at(position).length / self.basis.standings[position as usize].weight.sqrt()
+            self.edge_at(position).length / self.basis.states[position as usize].weight.sqrt()
         };
         self.blocks[index].basics.iter().map(leverage).fold(0.0, f64::max)
     }
 
     /// The activity of a row.
     pub fn activity(&self, row: usize) -> f64 {
-        let (variables, slack) = (&self.variables, self.column_count() + row);
-        let value = if self.is_row_basic(row) {
-            self.basis.standings[variables.home[slack] as usize].value
-        } else {
-            variables.value[slack]
-        };
-        -value * variables.scale[slack]
+        -self.value_of(self.column_count() + row)
     }
 
     /// The rate at which the optimum changes with a row's binding side.
@@ -108,58 +157,11 @@ impl Simplex {
         self.variables.reduced[column] / (self.variables.scale[column] * self.cost_scale)
     }
 
-    /// Visits each column that sits at a bound with a reduced cost that would add more than
-    /// `allowance` over its range, with that reduced cost.
-    #[inline]
-    pub fn for_each_costly_column(&self, allowance: f64, mut visit: impl FnMut(usize, f64)) {
-        let (variables, allowance) = (&self.variables, allowance * self.cost_scale);
-        for column in 0..if self.has_plain_columns { self.column_count() } else { 0 } {
-            let pull = match variables.place[column] {
-                Place::Lower => variables.reduced[column],
-                Place::Upper => -variables.reduced[column],
-                _ => 0.0,
-            };
-            if (pull > variables.dual_tolerance[column])
-                & (pull * (variables.upper[column] - variables.lower[column]) > allowance)
-            {
-                visit(column, self.reduced_cost(column));
-            }
-        }
-    }
-
     /// By how much moving a block from its key to a point would raise the bound.
     #[inline]
     pub fn reduced_point_cost(&self, index: usize, point: usize) -> f64 {
         self.blocks[index].rise_to(point as u32, reduced_prices(&self.variables, &self.duals))
             / self.cost_scale
-    }
-
-    /// Writes, for each point of a chain's region, whether its reduced cost is at most `allowance`.
-    /// The region must be that of the last solve.
-    pub fn write_affordable(&self, index: usize, allowance: f64, flags: &mut Vec<bool>) {
-        let allowance = allowance * self.cost_scale + self.block_tolerance(index, 0.0);
-        self.blocks[index].write_affordable(&self.variables.reduced, allowance, flags);
-    }
-
-    /// Visits the blocks that may have whole pieces, at an end of their region, with reduced costs
-    /// above `allowance`; each with the smallest box around its cheaper points. The regions must be
-    /// those of the last solve.
-    #[inline]
-    pub fn for_each_costly_block(&self, allowance: f64, mut visit: impl FnMut(usize, Region)) {
-        let (reduced, allowance) = (&self.variables.reduced[..], allowance * self.cost_scale);
-        for (index, block) in self.blocks.iter().enumerate() {
-            if !block.has_affordable_ends(reduced, allowance) {
-                let cheap = block.affordable(reduced, allowance + self.block_tolerance(index, 0.0));
-                let (region, mut is_smaller) = (&block.region, false);
-                for axis in 0..2 {
-                    is_smaller |= (cheap.first[axis] > region.first[axis])
-                        | (cheap.last[axis] < region.last[axis]);
-                }
-                if is_smaller {
-                    visit(index, cheap);
-                }
-            }
-        }
     }
 
     /// After an unbounded solve, a direction in the columns along which the objective falls for good.
@@ -172,6 +174,15 @@ impl Simplex {
     /// some bounds cross.
     pub fn multipliers_of_infeasibility(&self) -> Vec<(usize, f64)> {
         self.unscaled_inverse_row(1.0)
+    }
+
+    /// After an optimal solve or a cutoff, the multipliers of the rows that prove the bound.
+    pub fn multipliers_of_bound(&self) -> impl Iterator<Item = (usize, f64)> + '_ {
+        let slack_scales = &self.variables.scale[self.column_count()..];
+        let unscaled = self.proof.multipliers().iter().zip(slack_scales).enumerate();
+        unscaled
+            .filter(|(_, (multiplier, _))| **multiplier != 0.0)
+            .map(|(row, (multiplier, scale))| (row, multiplier / (scale * self.cost_scale)))
     }
 
     /// For a basic column, the multipliers of the rows whose sum has coefficient one on it and zero
@@ -187,7 +198,7 @@ impl Simplex {
     /// The steepest-edge weight of a basic column: the smaller, the sparser its row of the tableau.
     pub fn edge_weight(&self, column: usize) -> Option<f64> {
         (self.variables.place[column] == Place::Basic)
-            .then(|| self.basis.standings[self.variables.home[column] as usize].weight)
+            .then(|| self.basis.states[self.variables.home[column] as usize].weight)
     }
 
     fn unscaled_inverse_row(&self, factor: f64) -> Vec<(usize, f64)> {

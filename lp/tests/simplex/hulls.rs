@@ -37,8 +37,16 @@ fn knapsack(dice: &mut Dice, outputs_in_rows: bool) -> Program {
     program
 }
 
-fn assert_cheap_points_are_boxed(simplex: &Simplex, regions: &[Region], allowance: f64, seed: u64) {
-    simplex.for_each_costly_block(allowance, |block, found| {
+fn assert_cheap_points_are_boxed(
+    simplex: &mut Simplex,
+    regions: &[Region],
+    allowance: f64,
+    seed: u64,
+) {
+    let mut boxes = Vec::new();
+    let visit = |block, found| boxes.push((block, found));
+    simplex.for_each_costly(simplex.bound() + allowance, true, |_, _, _| {}, visit);
+    for (block, found) in boxes {
         let is_cheap =
             |&point: &u32| simplex.reduced_point_cost(block, point as usize) <= allowance;
         let points = regions[block].first[0]..=regions[block].last[0];
@@ -48,7 +56,7 @@ fn assert_cheap_points_are_boxed(simplex: &Simplex, regions: &[Region], allowanc
             [cheap[0], cheap[cheap.len() - 1]],
             "seed {seed}"
         );
-    });
+    }
 }
 
 #[test]
@@ -61,7 +69,7 @@ fn long_chains_agree_with_explicit_weights_in_any_regions() {
         for _ in 0..6 {
             if assert_like_weights(&program, &within, &mut simplex, seed) == Status::Optimal {
                 assert_cheap_points_are_boxed(
-                    &simplex,
+                    &mut simplex,
                     &within,
                     dice.0.random_range(0.01..3.0),
                     seed,

@@ -2,6 +2,8 @@
 
 mod factor;
 mod hulls;
+mod local;
 mod oracle;
+mod precise;
 mod programs;
 mod random;

@@ -6,7 +6,7 @@ use rand::Rng;
 use crate::oracle;
 use crate::random::{Dice, cases};
 
-fn close(a: f64, b: f64) -> bool {
+pub fn close(a: f64, b: f64) -> bool {
     (a - b).abs() <= 2e-6 * (1.0 + a.abs())
 }
 
@@ -174,7 +174,7 @@ fn warm_starts_follow_every_kind_of_change() {
             dice.program(if seed % 10 < 2 { 70 } else { 7 }, (seed % 7) as usize);
         let (mut simplex, mut regions, mut saved) =
             (Simplex::new(&program), regions(&program), None);
-        for _ in 0..14 {
+        for step in 0..14 {
             let status = assert_like_weights(&program, &regions, &mut simplex, seed);
             match dice.0.random_range(0..8) {
                 0..3 if !regions.is_empty() => {
@@ -195,14 +195,12 @@ fn warm_starts_follow_every_kind_of_change() {
                 }
                 4 | 5 => {
                     program.rows.push(dice.row(&program, &inside, true));
-                    simplex.add_rows(program.rows.last());
-                    saved = None;
+                    simplex.add_rows(program.rows.last().map(|row| (1000 + step, row)));
                 }
                 6 => {
                     let doomed = dice.0.random_range(0..program.rows.len().max(1));
                     program.rows.drain(doomed..program.rows.len().min(doomed + 1));
                     simplex.remove_rows(|row| row == doomed);
-                    saved = None;
                 }
                 _ => {
                     program.cost.iter_mut().for_each(|cost| *cost = dice.number());
@@ -301,7 +299,7 @@ fn pivots_allocate_nothing_once_the_buffers_have_grown() {
             }
             simplex.pivots() - start
         };
-        (0..40).for_each(|_| _ = branch_on_each_block());
+        (0..60).for_each(|_| _ = branch_on_each_block());
         let mut pivots = 0;
         let allocations = allocation_counter::measure(|| pivots = branch_on_each_block());
         if simplex.solve(Limits::NONE) == Status::Optimal {
@@ -310,4 +308,31 @@ fn pivots_allocate_nothing_once_the_buffers_have_grown() {
         }
     }
     assert!(checked > 100, "{checked}");
+}
+
+#[test]
+fn a_basis_that_holds_one_edge_twice_is_restored_without_a_panic() {
+    let mut twins = 0;
+    for seed in 0..300 {
+        let (program, _) = Dice::new(seed).program(10, 3);
+        let (mut simplex, mut saved) = (Simplex::new(&program), Snapshot::default());
+        let expected = (simplex.solve(Limits::NONE), simplex.objective());
+        let crowded = simplex.mixed_blocks().find(|&block| simplex.weights(block).count() > 2);
+        let (Some(block), Status::Optimal) = (crowded, expected.0) else { continue };
+        let points: Vec<usize> = simplex.weights(block).map(|weight| weight.0).collect();
+        simplex.save(&mut saved);
+        let merged = |other, point| {
+            Some(if (other, point) == (block, points[2]) { points[1] } else { point })
+        };
+        simplex.restore(&saved.with_points(merged).unwrap());
+        let (whole, key) =
+            (program.blocks[block].whole(), program.blocks[block].indices(points[0]));
+        for region in [Region { first: key, last: key, ..whole }, whole] {
+            simplex.set_region(block, region);
+            simplex.solve(Limits::NONE);
+        }
+        assert!(close(simplex.objective(), expected.1), "seed {seed}");
+        twins += 1;
+    }
+    assert!(twins > 5, "{twins}");
 }

@@ -61,7 +61,7 @@ impl Dice {
             .collect()
     }
 
-    fn block(&mut self, program: &mut Program) -> Points {
+    pub fn block(&mut self, program: &mut Program) -> Points {
         let (length, width) =
             (self.0.random_range(1..20), [1, 1, 1, 3, 5][self.0.random_range(0..5)]);
         let (xs, ys) =

@@ -4,8 +4,7 @@
 //! lengths, doubling and then halving its stride, and takes each that leaves the slope positive.
 //! The last few breakpoints are left to the ordinary test, which chooses the pivot.
 
-use super::Simplex;
-use super::ratio::{Breakpoint, Mover, RatioTest};
+use super::{Breakpoint, Mover, PivotRow, RatioTest};
 use crate::block::Mode;
 
 /// A leap is not worth its search if it moves the keys by fewer vertices than this, on average.
@@ -21,7 +20,7 @@ pub struct Leap {
     whole: Breakpoint,
 }
 
-impl Simplex {
+impl PivotRow<'_> {
     /// Leaps on from a step of `length`, at first by `stride`, while `slope` stays above `floor`.
     /// Breakpoints beyond `horizon` are not all queued.
     pub(super) fn leap(
@@ -30,7 +29,6 @@ impl Simplex {
         [mut length, mut stride, horizon]: [f64; 3],
         slope: &mut f64,
         floor: f64,
-        least_rate: f64,
     ) {
         let is_obstacle = |breakpoint: &&Breakpoint| match breakpoint.mover {
             Mover::Key { block, .. } => {
@@ -47,7 +45,7 @@ impl Simplex {
             }
             stride = stride.min(obstacle - length);
             let target = (length + stride).min(obstacle);
-            let (vertices, drop) = self.plan_leap(test, target, least_rate);
+            let (vertices, drop) = self.plan_leap(test, target);
             let is_small = vertices <= FEW_VERTICES * test.leaps.len() as u32;
             if *slope - drop > floor {
                 (length, *slope) = (target, *slope - drop);
@@ -63,8 +61,8 @@ impl Simplex {
     }
 
     /// Lists the keys' ways to a step of `target`. Returns the vertices passed and the slope's drop.
-    fn plan_leap(&self, test: &mut RatioTest, target: f64, least_rate: f64) -> (u32, f64) {
-        let (reduced, pivot_row) = (&self.variables.reduced, &self.buffers.pivot_row.values);
+    fn plan_leap(&self, test: &mut RatioTest, target: f64) -> (u32, f64) {
+        let (reduced, pivot_row) = (&self.variables.reduced, &self.on_columns.values);
         let (mut leaps, mut vertices, mut drop) = (std::mem::take(&mut test.leaps), 0, 0.0);
         leaps.clear();
         for (item, first) in test.waiting().enumerate().filter(|item| item.1.ratio < target) {
@@ -75,7 +73,7 @@ impl Simplex {
             let mut whole = Breakpoint { mover, ..*first };
             whole.drop += further.rate;
             whole.ratio = (first.ratio * first.drop + further.cost) / whole.drop;
-            let next = self.successor(whole.mover, least_rate);
+            let next = self.successor(whole.mover);
             // A key that would go round a corner of a closed hull takes ordinary steps there.
             let is_complete = next.is_none_or(|next| next.ratio >= target * (1.0 - 1e-12));
             drop += if is_complete { whole.drop } else { f64::INFINITY };
@@ -83,7 +81,7 @@ impl Simplex {
             leaps.push(Leap { item, next, whole });
         }
         let waiting = test.waiting().len();
-        test.leap_work += (4 * waiting + 80 * leaps.len()) as u64;
+        test.work += (4 * waiting + 80 * leaps.len()) as u64;
         test.leaps = leaps;
         (vertices, drop)
     }

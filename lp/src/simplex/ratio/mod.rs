@@ -5,10 +5,19 @@
 //! that tie to within the tolerance. The step ends in the group where the slope would turn, or that
 //! holds a variable with no other bound or a block with another basic point; the member with the
 //! largest pivot enters.
+//!
+//! Invariant: after a step, every reduced cost has the right sign to within its tolerance once the
+//! passed variables have flipped and the passed keys have moved. The test itself moves nothing.
 
-use super::leap::Leap;
-use super::{Place, Simplex};
-use crate::block::{Block, Mode, Move, scan};
+mod leap;
+mod queue;
+
+use leap::Leap;
+use queue::Queue;
+
+use super::{Place, Variables};
+use crate::SparseVector;
+use crate::block::{Block, HullCache, Mode, Move, scan};
 
 /// The steps from vertex to vertex after which a leap is tried.
 const LONG_CRAWL: usize = 12;
@@ -58,75 +67,27 @@ pub struct RatioTest {
     pub passed: Vec<Breakpoint>,
     /// Per group, its start in `passed` and its member with the largest pivot.
     groups: Vec<(usize, Breakpoint)>,
-    pub leaps: Vec<Leap>,
-    pub leap_work: u64,
+    leaps: Vec<Leap>,
+    pub work: u64,
 }
 
-/// Breakpoints by ratio. Most steps end at one of the first few, so a heap is built only later.
-#[derive(Clone, Debug, Default)]
-struct Queue {
-    items: Vec<(f64, u32)>,
-    searches: usize,
-}
-
-impl Queue {
-    const LINEAR_SEARCHES: usize = 6;
-
-    #[inline]
-    fn is_heap(&self) -> bool {
-        self.searches > Self::LINEAR_SEARCHES
-    }
-
-    #[inline]
-    fn push(&mut self, ratio: f64, index: usize) {
-        let mut at = self.items.len();
-        self.items.push((ratio, index as u32));
-        while self.is_heap() && at > 0 && self.items[(at - 1) / 2].0 > ratio {
-            self.items.swap(at, (at - 1) / 2);
-            at = (at - 1) / 2;
-        }
-    }
-
-    fn sift_down(&mut self, mut at: usize) {
-        let items = &mut self.items[..];
-        while 2 * at + 1 < items.len() {
-            let left = 2 * at + 1;
-            let child =
-                left + usize::from(left + 1 < items.len() && items[left + 1].0 < items[left].0);
-            if items[at].0 <= items[child].0 {
-                break;
-            }
-            items.swap(at, child);
-            at = child;
-        }
-    }
-
-    fn heapify(&mut self) {
-        (0..self.items.len() / 2).rev().for_each(|at| self.sift_down(at));
-    }
-
-    /// Removes the first breakpoint, if its ratio is at most `limit`.
-    #[inline]
-    fn pop_within(&mut self, limit: f64) -> Option<usize> {
-        self.searches += 1;
-        if self.searches == Self::LINEAR_SEARCHES + 1 {
-            self.heapify();
-        }
-        let mut first = (0, self.items.first()?.0);
-        if !self.is_heap() {
-            for (at, item) in self.items.iter().enumerate() {
-                first = if item.0 < first.1 { (at, item.0) } else { first };
-            }
-        }
-        if first.1 > limit {
-            return None;
-        }
-        let index = self.items.swap_remove(first.0).1;
-        if self.is_heap() {
-            self.sift_down(0);
-        }
-        Some(index as usize)
-    }
+/// A row of the tableau, and what the test needs to know of its entries.
+pub struct PivotRow<'a> {
+    pub variables: &'a Variables,
+    /// A loose block gets the hull of its own region when its turn comes.
+    pub blocks: &'a mut [Block],
+    pub hulls: &'a mut HullCache,
+    pub on_slacks: &'a SparseVector,
+    pub on_columns: &'a SparseVector,
+    pub first_slack: usize,
+    pub has_plain_columns: bool,
+    /// The blocks with a nonzero in the row.
+    pub walked: &'a [u32],
+    pub scanned: &'a [u32],
+    /// Smaller entries are no candidates.
+    pub least_rate: f64,
+    /// Set if rounding has left a key off its new hull, so that its block must be settled again.
+    pub has_lost_key: bool,
 }
 
 impl RatioTest {
@@ -186,48 +147,42 @@ fn unresolved(index: u32, block: &Block, from: u32, urgency: f64) -> Option<Brea
     })
 }
 
-impl Simplex {
+impl RatioTest {
     /// The longest useful dual step from an objective slope of `infeasibility`, or nothing if the
     /// objective rises without end.
-    pub(super) fn ratio_test(
+    #[inline]
+    pub fn run(
         &mut self,
+        row: &mut PivotRow<'_>,
         infeasibility: f64,
         tolerance: f64,
-        least_rate: f64,
     ) -> Option<Step> {
-        let mut test = std::mem::take(&mut self.buffers.ratio);
-        test.found.clear();
-        test.passed.clear();
-        test.groups.clear();
-        test.queue.items.clear();
-        test.queue.searches = 0;
+        self.found.clear();
+        self.passed.clear();
+        self.groups.clear();
+        self.queue.items.clear();
+        self.queue.searches = 0;
         let mut horizon = f64::INFINITY;
-        self.collect_breakpoints(&mut test, infeasibility, least_rate, &mut horizon);
-        let step = self
-            .pass_breakpoints(&mut test, infeasibility, tolerance, least_rate, horizon)
-            .then(|| choose_entering(&mut test, infeasibility));
-        self.work += (8 * test.found.len() + 20 * test.queue.searches) as u64
-            + std::mem::take(&mut test.leap_work);
-        self.buffers.ratio = test;
+        row.collect_breakpoints(self, infeasibility, &mut horizon);
+        let step = row
+            .pass_breakpoints(self, infeasibility, tolerance, horizon)
+            .then(|| choose_entering(self, infeasibility));
+        self.work += (8 * self.found.len() + 20 * self.queue.searches) as u64;
         step
     }
+}
 
+impl PivotRow<'_> {
     #[inline]
-    fn collect_breakpoints(
-        &self,
-        test: &mut RatioTest,
-        slope: f64,
-        least_rate: f64,
-        horizon: &mut f64,
-    ) {
-        let (variables, buffers) = (&self.variables, &self.buffers);
+    fn collect_breakpoints(&self, test: &mut RatioTest, slope: f64, horizon: &mut f64) {
+        let variables = self.variables;
         let mut consider = |variable: usize, entry: f64| {
             const DIRECTION: [f64; 6] = [0.0, 1.0, -1.0, 0.0, 0.0, 0.0];
             let place = variables.place[variable];
             let direction =
                 if place == Place::Free { entry.signum() } else { DIRECTION[place as usize] };
             let (pivot, cost) = (direction * entry, direction * variables.reduced[variable]);
-            if (pivot > least_rate) & (cost <= *horizon * pivot) {
+            if (pivot > self.least_rate) & (cost <= *horizon * pivot) {
                 let per_pivot = 1.0 / pivot;
                 let breakpoint = Breakpoint {
                     mover: Mover::Variable(variable as u32),
@@ -239,17 +194,14 @@ impl Simplex {
                 test.offer(breakpoint, slope, horizon);
             }
         };
-        buffers
-            .inverse_row
-            .entries()
-            .for_each(|(row, entry)| consider(self.columns.count() + row, entry));
+        self.on_slacks.entries().for_each(|(row, entry)| consider(self.first_slack + row, entry));
         if self.has_plain_columns {
-            buffers.pivot_row.entries().for_each(|(column, entry)| consider(column, entry));
+            self.on_columns.entries().for_each(|(column, entry)| consider(column, entry));
         }
-        for &index in &buffers.walked {
+        for &index in self.walked {
             let block = &self.blocks[index as usize];
             if let Some(step) =
-                block.first_step(&variables.reduced, &buffers.pivot_row.values, least_rate)
+                block.first_step(&variables.reduced, &self.on_columns.values, self.least_rate)
                 && step.cost <= *horizon * step.rate
             {
                 let mut breakpoint = key_breakpoint(index, block, step);
@@ -259,7 +211,7 @@ impl Simplex {
                 test.offer(breakpoint, slope, horizon);
             }
         }
-        for &index in &buffers.scanned {
+        for &index in self.scanned {
             let block = &self.blocks[index as usize];
             if block.key_urgency() * *horizon >= 1.0 - 1e-12
                 && let Some(breakpoint) = unresolved(index, block, block.slot, block.key_urgency())
@@ -276,7 +228,6 @@ impl Simplex {
         test: &mut RatioTest,
         mut slope: f64,
         tolerance: f64,
-        least_rate: f64,
         mut horizon: f64,
     ) -> bool {
         // The steps along long hulls since the last leap, and the length before the first of them.
@@ -285,14 +236,15 @@ impl Simplex {
             let (start, mut reach) = (test.passed.len(), f64::INFINITY);
             while let Some(index) = test.queue.pop_within(reach) {
                 if let Mover::Loose(block) = test.found[index].mover {
+                    test.work += 60;
                     if self.tighten_block(block as usize)
-                        && let Some(breakpoint) = self.first_breakpoint(block, least_rate)
+                        && let Some(breakpoint) = self.first_breakpoint(block)
                     {
                         test.offer(breakpoint, slope, &mut horizon);
                     }
                     continue;
                 }
-                let breakpoint = self.resolve(test.found[index], least_rate);
+                let breakpoint = self.resolve(test.found[index]);
                 (reach, slope) = (reach.min(breakpoint.reach), slope - breakpoint.drop);
                 test.passed.push(breakpoint);
             }
@@ -306,7 +258,7 @@ impl Simplex {
                 return true;
             }
             for k in start..test.passed.len() {
-                if let Some(next) = self.successor(test.passed[k].mover, least_rate) {
+                if let Some(next) = self.successor(test.passed[k].mover) {
                     test.offer(next, slope, &mut horizon);
                     if let Mover::Key { block, .. } = next.mover
                         && self.blocks[block as usize].has_long_hull()
@@ -318,45 +270,57 @@ impl Simplex {
             }
             if crawled > LONG_CRAWL + test.waiting().len() / 2 {
                 let stride = 4.0 * (best.ratio - crawled_from);
-                self.leap(test, [reach, stride, horizon], &mut slope, tolerance, least_rate);
+                self.leap(test, [reach, stride, horizon], &mut slope, tolerance);
                 crawled = 0;
             }
         }
     }
 
-    fn first_breakpoint(&self, index: u32, least_rate: f64) -> Option<Breakpoint> {
+    /// Gives a loose block the candidates of its own region. Returns whether the key is among them.
+    fn tighten_block(&mut self, index: usize) -> bool {
+        let block = &mut self.blocks[index];
+        block.list_candidates(index, self.hulls);
+        match block.slot_of(block.key) {
+            Some(slot) => block.set_key(slot),
+            None => (block.is_stale, self.has_lost_key) = (true, true),
+        }
+        !block.is_stale
+    }
+
+    fn first_breakpoint(&self, index: u32) -> Option<Breakpoint> {
         let block = &self.blocks[index as usize];
-        let step = block.first_step(
-            &self.variables.reduced,
-            &self.buffers.pivot_row.values,
-            least_rate,
-        )?;
+        let step =
+            block.first_step(&self.variables.reduced, &self.on_columns.values, self.least_rate)?;
         Some(key_breakpoint(index, block, step))
     }
 
     #[inline]
-    fn resolve(&self, breakpoint: Breakpoint, least_rate: f64) -> Breakpoint {
+    fn resolve(&self, breakpoint: Breakpoint) -> Breakpoint {
         let Mover::Unresolved { block: index, from } = breakpoint.mover else { return breakpoint };
         let block = &self.blocks[index as usize];
         Breakpoint {
             reach: breakpoint.reach,
-            ..key_breakpoint(index, block, block.urgent_move(from, least_rate, breakpoint.pivot))
+            ..key_breakpoint(
+                index,
+                block,
+                block.urgent_move(from, self.least_rate, breakpoint.pivot),
+            )
         }
     }
 
     #[inline]
-    pub(super) fn successor(&self, mover: Mover, least_rate: f64) -> Option<Breakpoint> {
+    pub(super) fn successor(&self, mover: Mover) -> Option<Breakpoint> {
         let Mover::Key { block: index, from, to } = mover else { return None };
         let block = &self.blocks[index as usize];
         if block.mode != Mode::Walk {
-            return unresolved(index, block, to, scan::urgency(block, to, least_rate));
+            return unresolved(index, block, to, scan::urgency(block, to, self.least_rate));
         }
         let step = block.next_step(
             from,
             to,
             &self.variables.reduced,
-            &self.buffers.pivot_row.values,
-            least_rate,
+            &self.on_columns.values,
+            self.least_rate,
         )?;
         Some(key_breakpoint(index, block, step))
     }
