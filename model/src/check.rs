@@ -13,6 +13,11 @@ pub const FEASIBILITY: f64 = 1e-6;
 /// The share of a magnitude that is put down to floating-point rounding.
 const ROUNDING: f64 = 1e-12;
 
+/// By how much a reported solution may pass a bound or a side of this magnitude.
+pub fn slack(magnitude: f64) -> f64 {
+    FEASIBILITY + ROUNDING * magnitude.abs()
+}
+
 /// One way in which a solution breaks a model.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]

@@ -37,6 +37,16 @@ impl Curve {
         Ok(Curve { breakpoints, values, slope_before, slope_after })
     }
 
+    /// The same curve with its inputs and its values multiplied by powers of two.
+    pub fn stretched(&self, along: f64, up: f64) -> Curve {
+        Curve {
+            breakpoints: self.breakpoints.iter().map(|x| x * along).collect(),
+            values: self.values.iter().map(|z| z * up).collect(),
+            slope_before: self.slope_before.map(|slope| slope * (up / along)),
+            slope_after: self.slope_after.map(|slope| slope * (up / along)),
+        }
+    }
+
     /// The inputs at the points.
     pub fn breakpoints(&self) -> &[f64] {
         &self.breakpoints

@@ -12,7 +12,7 @@ mod model;
 mod surface;
 mod validate;
 
-pub use check::{FEASIBILITY, Violation, check};
+pub use check::{FEASIBILITY, Violation, check, slack};
 pub use curve::Curve;
 pub use error::ModelError;
 pub use formulation::{Formulation, ParseFormulationError, ZigZag, zigzag_code};

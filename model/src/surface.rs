@@ -98,6 +98,16 @@ impl Surface {
         })
     }
 
+    /// The same surface with its inputs and its values multiplied by powers of two.
+    pub fn stretched(&self, along: [f64; 2], up: f64) -> Surface {
+        let times = |numbers: &[f64], factor: f64| numbers.iter().map(|n| n * factor).collect();
+        Surface {
+            axes: [0, 1].map(|axis| times(&self.axes[axis], along[axis])),
+            values: times(&self.values, up),
+            diagonals: self.diagonals.clone(),
+        }
+    }
+
     /// The breakpoints of the first (0) or second (1) input.
     pub fn axis(&self, axis: usize) -> &[f64] {
         &self.axes[axis]

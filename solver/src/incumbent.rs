@@ -2,18 +2,52 @@
 
 use std::sync::Arc;
 
+use breakline_model::Model;
+
+use crate::numerics::Units;
+use crate::numerics::tolerance::{
+    CLEAN, INTEGRALITY, LEAST_TERMS, RESOLUTION, ROUNDING, SAME, ZERO, slack,
+};
 use crate::problem::Problem;
 use crate::stages::Stages;
-use crate::tolerance::{ABSOLUTE_GAP, INTEGRALITY, LP_ACCURACY, ROUNDING, slack};
 
 /// A solution that has passed the checker.
 #[derive(Debug)]
 pub struct Solution {
+    /// In our units, with the size of its terms.
     pub objective: f64,
+    pub terms: f64,
     /// A value per variable of the original model.
     pub values: Vec<f64>,
     /// A value per column of the problem in which it was found.
     pub columns: Vec<f64>,
+}
+
+impl Solution {
+    pub fn new(model: &Model, units: &Units, values: Vec<f64>, columns: Vec<f64>) -> Solution {
+        let objective = &model.objective;
+        let terms = objective.terms.iter().map(|&(var, cost)| (cost * values[var.index()]).abs());
+        Solution {
+            objective: objective.sense.sign() * objective.value(&values) / units.objective,
+            terms: (objective.constant.abs() + terms.sum::<f64>()) / units.objective,
+            values,
+            columns,
+        }
+    }
+
+    /// The least difference in the objective that is more than rounding.
+    pub fn resolution(&self) -> f64 {
+        RESOLUTION * (self.terms + LEAST_TERMS)
+    }
+}
+
+/// What became of values that were offered as a solution.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Offer {
+    Taken,
+    Refused,
+    /// They would be better, and hold only within the tolerances.
+    Rough,
 }
 
 #[derive(Clone, Debug)]
@@ -26,6 +60,7 @@ pub struct Incumbent {
     /// The improvements that have not been reported yet.
     pub fresh: Vec<Arc<Solution>>,
     gap: f64,
+    absolute_gap: f64,
     /// A base and a step, if every objective of the current problem is the base plus whole steps.
     lattice: Option<(f64, f64)>,
     /// A bound at or above this rules out any improvement at all.
@@ -33,7 +68,7 @@ pub struct Incumbent {
 }
 
 impl Incumbent {
-    pub fn new(gap: f64, cutoff: f64) -> Incumbent {
+    pub fn new(gap: f64, absolute_gap: f64, cutoff: f64) -> Incumbent {
         // A hair inside the gap, so that rounding cannot leave the reported gap just beyond it.
         // Beyond one, a better solution could raise the cutoff.
         Incumbent {
@@ -42,6 +77,7 @@ impl Incumbent {
             floor: f64::INFINITY,
             fresh: Vec::new(),
             gap: if gap >= 1.0 { 1.0 } else { gap * (1.0 - 1e-6) },
+            absolute_gap: 0.99 * absolute_gap,
             lattice: None,
             hopeless: f64::INFINITY,
         }
@@ -59,7 +95,15 @@ impl Incumbent {
     }
 
     fn within_gap(&self) -> f64 {
-        self.objective() - (self.gap * self.objective().abs()).max(0.99 * ABSOLUTE_GAP)
+        self.objective() - self.allowed_gap(self.objective())
+    }
+
+    pub fn allowed_gap(&self, objective: f64) -> f64 {
+        (self.gap * objective.abs()).max(self.absolute_gap)
+    }
+
+    fn resolution(&self) -> f64 {
+        self.best.as_ref().map_or(0.0, |best| best.resolution())
     }
 
     fn lower_cutoff(&mut self) {
@@ -67,10 +111,12 @@ impl Incumbent {
         let Some(objective) = self.best.as_ref().map(|best| best.objective) else { return };
         let above_next = |(base, step): (f64, f64)| {
             let next = base + step * (((objective - base) / step - INTEGRALITY).ceil() - 1.0);
-            next + MARGIN * step + ABSOLUTE_GAP * next.abs()
+            next + MARGIN * step + SAME * (next.abs() + base.abs())
         };
-        self.hopeless =
-            self.hopeless.min(objective).min(self.lattice.map_or(objective, above_next));
+        self.hopeless = self
+            .hopeless
+            .min(objective - self.resolution())
+            .min(self.lattice.map_or(objective, above_next));
         self.cutoff = self.cutoff.min(self.within_gap()).min(self.hopeless);
     }
 
@@ -82,18 +128,16 @@ impl Incumbent {
         }
     }
 
-    /// Whether a bound differs from the best solution's objective by no more than the LP's accuracy.
-    pub fn is_reached_by(&self, bound: f64) -> bool {
-        self.best.is_some()
-            && self.objective() - bound
-                <= LP_ACCURACY * (1.0 + bound.abs().min(self.objective().abs()))
+    /// Whether the optimum of an LP in wide arithmetic is the best solution's objective, but for the
+    /// rounding of presolve and postsolve.
+    pub fn is_reached_by(&self, optimum: f64) -> bool {
+        const ROUNDINGS: f64 = 100.0;
+        self.objective() - optimum <= ROUNDINGS * self.resolution()
     }
 
     /// Whether the best solution is proven to be within the gap.
     pub fn is_proven(&self) -> bool {
-        self.best.is_some()
-            && self.floor
-                >= self.within_gap() - ROUNDING * self.floor.abs().min(self.objective().abs())
+        self.best.is_some() && self.floor >= self.within_gap().min(self.cutoff)
     }
 
     /// Takes a solution that was checked elsewhere, if it is better.
@@ -110,36 +154,61 @@ impl Incumbent {
     #[inline]
     pub fn would_improve(&self, objective: f64) -> bool {
         if self.best.is_some() {
-            objective < self.objective() - 0.1 * ABSOLUTE_GAP * (1.0 + 1e-3 * objective.abs())
+            objective
+                < self.objective()
+                    - 0.5 * self.resolution().max(1e-3 * self.allowed_gap(objective).min(ZERO))
         } else {
             objective < self.cutoff
         }
     }
 
-    /// Takes a value per column as the best solution, if it is better and passes the checker.
-    pub fn offer(&mut self, columns: &[f64], problem: &Problem, stages: &Stages<'_>) -> bool {
-        if !self.would_improve(problem.objective(columns)) || !satisfies_rows(columns, problem) {
-            return false;
+    /// Takes a value per column as the best solution, if it is better and passes the checker. Unless
+    /// it `is_precise`, it must also hold too well for the tolerances to matter to its objective.
+    pub fn offer(
+        &mut self,
+        columns: &[f64],
+        is_precise: bool,
+        problem: &Problem,
+        stages: &Stages<'_>,
+    ) -> Offer {
+        /// What a unit of a row is taken to be worth, generously.
+        const PRICE: f64 = 1e3;
+        let objective = problem.objective(columns);
+        if !self.would_improve(objective) {
+            return Offer::Refused;
         }
-        let Some(values) = stages.checked(columns) else { return false };
-        let objective = &stages.original.objective;
-        let solution = Arc::new(Solution {
-            objective: objective.sense.sign() * objective.value(&values),
-            values,
-            columns: columns.to_vec(),
-        });
-        let is_better = self.adopt(&solution);
-        self.fresh.extend(is_better.then_some(solution));
-        is_better
+        let mut columns = columns.to_vec();
+        problem.settle(&mut columns);
+        let violation = violation(&columns, problem);
+        if violation > 10.0 * slack(0.0) {
+            return Offer::Refused;
+        }
+        let is_rough =
+            violation > CLEAN || PRICE * violation.max(ROUNDING) > self.allowed_gap(objective);
+        let Some(values) = (is_precise || !is_rough).then(|| stages.checked(&columns)).flatten()
+        else {
+            return if is_precise { Offer::Refused } else { Offer::Rough };
+        };
+        let terms = problem.cost.iter().zip(&columns).map(|(cost, value)| (cost * value).abs());
+        let terms = problem.offset.abs() + terms.sum::<f64>();
+        let solution = Solution::new(stages.original, stages.units, values, columns);
+        let solution = Arc::new(Solution { terms: solution.terms.max(terms), ..solution });
+        if !self.adopt(&solution) {
+            return Offer::Refused;
+        }
+        self.fresh.push(solution);
+        Offer::Taken
     }
 }
 
-/// A quick look before the checker's, which has to postsolve first.
-pub fn satisfies_rows(columns: &[f64], problem: &Problem) -> bool {
-    problem.sides.iter().enumerate().all(|(row, &[lower, upper])| {
+/// The most by which values break a row, beyond the rounding of its terms.
+pub fn violation(columns: &[f64], problem: &Problem) -> f64 {
+    let excess = |(row, &[lower, upper]): (usize, &[f64; 2])| {
         let terms = problem.rows.line(row).map(|(column, entry)| entry * columns[column]);
         let (activity, magnitude) =
             terms.fold((0.0, 0.0), |(sum, size), term: f64| (sum + term, size + term.abs()));
-        activity >= lower - slack(10.0 * magnitude) && activity <= upper + slack(10.0 * magnitude)
-    })
+        let excess = (lower - activity).max(activity - upper) - ROUNDING * magnitude;
+        if activity.is_nan() { f64::INFINITY } else { excess }
+    };
+    problem.sides.iter().enumerate().map(excess).fold(0.0, f64::max)
 }

@@ -8,6 +8,7 @@ mod event;
 mod heuristics;
 mod incumbent;
 mod lowering;
+mod numerics;
 mod outcome;
 mod pipeline;
 mod pointcuts;
@@ -20,7 +21,6 @@ mod search;
 mod settings;
 mod stages;
 mod stop;
-mod tolerance;
 
 #[cfg(test)]
 use search::tests::witness as audit;

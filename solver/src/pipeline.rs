@@ -17,7 +17,7 @@ use breakline_formulations::{Detected, FormulationError, detect};
 use breakline_model::{Formulation, Model, ModelError};
 
 use crate::search::solve_model;
-use crate::{Event, Observer, Outcome, Settings, Status};
+use crate::{Event, Observer, Outcome, Settings, Status, relative_gap};
 use relay::Relay;
 use route::{Route, has_named_formulation};
 pub use validate::MOST_THREADS;
@@ -157,8 +157,29 @@ impl Run<'_, '_> {
         self.relay.send(&Event::Note(&format!("numerical trouble; solving again, {how}")));
         self.relay.continue_from(&first);
         let node_limit = settings.node_limit.map(|limit| limit.saturating_sub(first.nodes));
-        let start = first.values.or_else(|| settings.start.clone());
+        let start = first.values.clone().or_else(|| settings.start.clone());
         let mut second = self.attempt(None, &Settings { node_limit, start, ..settings.clone() })?;
+        let sign = self.model.objective.sense.sign();
+        let is_worse =
+            |found: f64| second.objective.is_none_or(|other| sign * other > sign * found);
+        if first.objective.is_some_and(is_worse) && second.status != Status::Unbounded {
+            // The first solution has passed the checker, so a claim that contradicts it is in doubt.
+            let is_contradicted = matches!(second.status, Status::Optimal | Status::Infeasible)
+                && relative_gap(first.objective, second.objective)
+                    .is_none_or(|gap| gap > settings.gap);
+            let status = if is_contradicted { Status::NumericalTrouble } else { second.status };
+            let bound = if is_contradicted { first.bound } else { second.bound.or(first.bound) };
+            let bound = bound
+                .zip(first.objective)
+                .map(|(bound, found)| sign * f64::min(sign * bound, sign * found));
+            second = Outcome {
+                status,
+                bound,
+                values: first.values,
+                objective: first.objective,
+                ..second
+            };
+        }
         second.nodes += first.nodes;
         second.iterations += first.iterations;
         Ok(second)

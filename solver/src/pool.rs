@@ -2,8 +2,8 @@
 
 use breakline_lp::Row;
 
+use crate::numerics::tolerance::CUT_VIOLATION;
 use crate::relaxation::Relaxation;
-use crate::tolerance::CUT_VIOLATION;
 
 /// Rounds for which a cut outside the LP is kept without being violated.
 const LONGEST_REST: u32 = 8;
@@ -72,7 +72,8 @@ impl Pool {
     }
 
     pub fn add(&mut self, rows: Vec<Row>, relaxation: &mut Relaxation<'_>) {
-        relaxation.lp.add_rows(&rows);
+        let first = relaxation.lp.row_count() as u32;
+        relaxation.lp.add_rows((first..).zip(&rows));
         self.extend(rows);
     }
 

@@ -6,9 +6,9 @@ use breakline_lp::{Limits, Row, Simplex, Status};
 use breakline_model::Var;
 
 use crate::domain::{Domain, Empty, Narrowing, Restriction, Side};
+use crate::numerics::tolerance::{INTEGRALITY, ZERO, slack};
 use crate::problem::Problem;
 use crate::stop::Stop;
-use crate::tolerance::{INTEGRALITY, ZERO, slack};
 
 #[derive(Clone)]
 pub struct Relaxation<'a> {
@@ -20,7 +20,7 @@ pub struct Relaxation<'a> {
     pub stop: &'a Stop,
     /// Effort outside the LP and the domain.
     pub other_work: u64,
-    costly: Vec<(usize, f64)>,
+    costly: Vec<(usize, f64, f64)>,
 }
 
 impl<'a> Relaxation<'a> {
@@ -31,7 +31,7 @@ impl<'a> Relaxation<'a> {
     ) -> Relaxation<'a> {
         let mut lp = Simplex::new(&problem.program());
         if cuts.len() > 0 {
-            lp.add_rows(cuts);
+            lp.add_rows((problem.rows.count() as u32..).zip(cuts));
         }
         Relaxation {
             lp,
@@ -58,6 +58,32 @@ impl<'a> Relaxation<'a> {
             self.other_work += self.values.len() as u64;
         }
         status
+    }
+
+    /// Solves it again in wide arithmetic.
+    pub fn solve_precisely(&mut self, cutoff: f64) -> Status {
+        self.domain.publish(&mut self.lp);
+        let (stop, cutoff) = (self.stop, cutoff - self.problem.offset);
+        let status = self.lp.solve_precisely(Limits {
+            cutoff,
+            should_stop: &|| stop.is_due(),
+            ..Limits::NONE
+        });
+        if matches!(status, Status::Optimal | Status::Unbounded) {
+            self.lp.write_values(&mut self.values);
+        }
+        status
+    }
+
+    /// Tells the LP what the rows imply at the root, for its proofs.
+    pub fn imply_bounds(&mut self) {
+        for column in 0..self.problem.cost.len() {
+            self.lp.set_implied_bounds(
+                column,
+                self.domain.lower(column),
+                self.domain.upper(column),
+            );
+        }
     }
 
     /// The same, without reading the solution.
@@ -126,15 +152,19 @@ impl<'a> Relaxation<'a> {
         }
         let (allowance, mark) = ((cutoff - self.bound()).max(0.0), self.domain.mark());
         self.costly.clear();
-        self.lp.for_each_costly_column(allowance, |column, cost| self.costly.push((column, cost)));
-        for k in 0..self.costly.len() {
-            self.limit_column(self.costly[k].0, self.costly[k].1, allowance)?;
-        }
         let mut narrowing = Ok(());
-        self.lp.for_each_costly_block(allowance, |index, cheap| {
-            let kept = self.problem.graphs[index].around(cheap, self.domain.region(index));
-            narrowing = narrowing.and_then(|()| self.domain.narrow_region(index, kept));
-        });
+        self.lp.for_each_costly(
+            cutoff - self.problem.offset,
+            true,
+            |column, start, reach| self.costly.push((column, start, reach)),
+            |index, cheap| {
+                let kept = self.problem.graphs[index].around(cheap, self.domain.region(index));
+                narrowing = narrowing.and_then(|()| self.domain.narrow_region(index, kept));
+            },
+        );
+        for k in 0..self.costly.len() {
+            self.limit_column(self.costly[k])?;
+        }
         narrowing?;
         (0..self.problem.axes.len()).try_for_each(|axis| self.trim_axis(axis, allowance))?;
         self.other_work += (self.values.len() + 10 * self.problem.graphs.len()) as u64;
@@ -168,10 +198,10 @@ impl<'a> Relaxation<'a> {
         })
     }
 
-    fn limit_column(&mut self, column: usize, reduced_cost: f64, allowance: f64) -> Narrowing {
+    fn limit_column(&mut self, (column, start, reach): (usize, f64, f64)) -> Narrowing {
         const LEAST_SHRINKAGE: f64 = 0.7;
-        let side = if reduced_cost > 0.0 { Side::Upper } else { Side::Lower };
-        let (start, reach) = (self.values[column], allowance / reduced_cost.abs());
+        let (side, reach) =
+            (if reach.is_sign_positive() { Side::Upper } else { Side::Lower }, reach.abs());
         if self.problem.is_integer[column] {
             return self.domain.state(
                 column,

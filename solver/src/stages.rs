@@ -4,20 +4,24 @@ use std::borrow::Cow;
 
 use breakline_model::{FEASIBILITY, Model, Var, check};
 
+use crate::numerics::Units;
+use crate::numerics::tolerance::ON_BOUND;
 use crate::presolve::{Presolved, Reduction, presolve};
 use crate::stop::Stop;
 
 pub struct Stages<'a> {
-    /// The model that solutions are checked against.
+    /// The model that solutions are checked against, and the units of the first stage.
     pub original: &'a Model,
+    pub units: &'a Units,
+    first: &'a Model,
     current: Cow<'a, Model>,
     reductions: Vec<Reduction>,
 }
 
 impl<'a> Stages<'a> {
-    /// `first` has the original's variables, and perhaps more after them.
-    pub fn new(original: &'a Model, first: Cow<'a, Model>) -> Stages<'a> {
-        Stages { original, current: first, reductions: Vec::new() }
+    /// `first` has the original's variables in `units`, and perhaps more after them.
+    pub fn new(original: &'a Model, units: &'a Units, first: &'a Model) -> Stages<'a> {
+        Stages { original, units, first, current: Cow::Borrowed(first), reductions: Vec::new() }
     }
 
     pub fn model(&self) -> &Model {
@@ -46,8 +50,10 @@ impl<'a> Stages<'a> {
         }
     }
 
-    /// The original's values for values of the current model's variables.
-    pub fn postsolve(&self, values: &[f64]) -> Vec<f64> {
+    /// The original's values for values of the current model's variables. Those within `margin` of
+    /// a bound are put on it, as are those beyond it: a tolerance times a huge cost would pass for a
+    /// better solution.
+    pub fn postsolve(&self, values: &[f64], margin: f64) -> Vec<f64> {
         let values = Cow::Borrowed(&values[..self.current.variables.len()]);
         let mut values = self
             .reductions
@@ -55,14 +61,25 @@ impl<'a> Stages<'a> {
             .rev()
             .fold(values, |values, reduction| Cow::Owned(reduction.postsolve(&values)))
             .into_owned();
+        for (value, variable) in values.iter_mut().zip(&self.first.variables) {
+            if *value <= variable.lower + margin {
+                *value = variable.lower;
+            } else if *value >= variable.upper - margin {
+                *value = variable.upper;
+            } else if value.abs() <= margin {
+                *value = 0.0;
+            }
+        }
         values.truncate(self.original.variables.len());
+        self.units.to_user(&mut values);
         values
     }
 
     /// The same, if they pass the checker.
     pub fn checked(&self, values: &[f64]) -> Option<Vec<f64>> {
-        Some(self.postsolve(values))
-            .filter(|values| check(self.original, values, FEASIBILITY).is_empty())
+        let mut candidates =
+            [ON_BOUND, 0.0].into_iter().map(|margin| self.postsolve(values, margin));
+        candidates.find(|values| check(self.original, values, FEASIBILITY).is_empty())
     }
 
     /// The original's variable behind a column, if there is one.

@@ -12,3 +12,4 @@ mod process;
 mod snippets;
 mod study;
 mod support;
+mod units;

@@ -20,7 +20,9 @@ pub fn broken_support(
         relaxation
             .lp
             .weights(index)
-            .filter(|&(_, weight)| weight > least_weight)
+            .filter(|&(point, weight)| {
+                weight > least_weight || weight * graph.remoteness(point) > least_weight.max(0.0)
+            })
             .map(|(point, _)| point)
     };
     let support = graph.enclosing(points())?;

@@ -5,8 +5,8 @@ use breakline_model::zigzag_code;
 use super::graphs::nearest_inner;
 use super::{Candidate, Subject};
 use crate::domain::Restriction;
+use crate::numerics::tolerance::slack;
 use crate::relaxation::Relaxation;
-use crate::tolerance::slack;
 
 /// The first and last place with mass, the total, and the mean of `position` over it.
 fn spread(masses: &[f64], position: impl Fn(usize) -> f64) -> Option<(usize, usize, f64, f64)> {

@@ -9,9 +9,9 @@ use breakline_lp::Region;
 
 use super::{Candidate, Subject, graphs, sets};
 use crate::domain::{Restriction, Side};
+use crate::numerics::tolerance::{ABSOLUTE_GAP, INTEGRALITY, ROUNDING, ZERO, slack};
 use crate::problem::Spot;
 use crate::relaxation::Relaxation;
-use crate::tolerance::{ABSOLUTE_GAP, INTEGRALITY, ROUNDING, ZERO, slack};
 
 #[derive(Clone, Debug, Default)]
 pub struct Survey {

@@ -3,8 +3,8 @@
 use breakline_lp::Region;
 
 use super::{Domain, Empty, Narrowing, Side};
+use crate::numerics::tolerance::{ZERO, slack};
 use crate::problem::Graph;
-use crate::tolerance::{ZERO, slack};
 
 /// Outputs are followed only in regions of at most this many points, since each takes a scan.
 const LARGEST_SCAN: usize = 256;

@@ -16,8 +16,8 @@ use std::sync::Arc;
 
 use breakline_lp::{Region, Simplex};
 
+use crate::numerics::tolerance::slack;
 use crate::problem::{Problem, Structure};
-use crate::tolerance::slack;
 use agenda::Agenda;
 
 /// The node holds no solution.

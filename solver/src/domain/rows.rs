@@ -1,7 +1,7 @@
 //! Propagation through a row: what its sides leave for one column when the others do their best.
 
 use super::{Domain, Empty, Narrowing, Side};
-use crate::tolerance::{INTEGRALITY, LARGEST_DERIVED_BOUND, ROUNDING, slack};
+use crate::numerics::tolerance::{INTEGRALITY, LARGEST_BOUND, ROUNDING, slack};
 
 /// A continuous column's bound must take this share off its range to be worth following.
 const LEAST_SHRINKAGE: f64 = 0.03;
@@ -60,7 +60,7 @@ impl Domain {
                 self.share_room(
                     row,
                     side,
-                    room + ROUNDING * extreme.magnitude,
+                    room + ROUNDING * (extreme.magnitude + room.abs()),
                     extreme.infinite_terms == 1,
                 )?;
             }
@@ -106,7 +106,7 @@ impl Domain {
     #[inline]
     fn derive(&mut self, column: usize, side: Side, value: f64, entry: f64) -> Narrowing {
         let (sign, old) = (side.sign(), self.bounds[column][side as usize]);
-        if value.abs() > LARGEST_DERIVED_BOUND {
+        if value.abs() > LARGEST_BOUND {
             return Ok(());
         }
         if self.problem.is_integer[column] {
@@ -115,10 +115,8 @@ impl Domain {
         }
         let other = self.bounds[column][side.opposite() as usize];
         let range = (self.upper(column) - self.lower(column))
-            .min(value.abs().max(old.abs()).max((value - other).abs().min(LARGEST_DERIVED_BOUND)));
-        if sign * (old - value)
-            <= LEAST_SHRINKAGE * range.min(LARGEST_DERIVED_BOUND) + 1e2 * slack(value)
-        {
+            .min(value.abs().max(old.abs()).max((value - other).abs().min(LARGEST_BOUND)));
+        if sign * (old - value) <= LEAST_SHRINKAGE * range.min(LARGEST_BOUND) + 1e2 * slack(value) {
             return Ok(());
         }
         // The row itself decides whether it can hold; a crossing here is within its tolerance.

@@ -3,7 +3,7 @@
 use breakline_model::zigzag_code;
 
 use super::{Domain, Empty, Narrowing, Side};
-use crate::tolerance::slack;
+use crate::numerics::tolerance::slack;
 
 impl Domain {
     #[inline]

@@ -14,7 +14,7 @@ use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
 
 use crate::branching::{Pseudocosts, Survey};
-use crate::incumbent::Incumbent;
+use crate::incumbent::{Incumbent, Offer};
 use crate::relaxation::Relaxation;
 use crate::search::Context;
 use neighbourhood::Neighbourhood;
@@ -32,9 +32,15 @@ pub struct Scene<'s, 'a> {
 }
 
 impl Scene<'_, '_> {
-    fn offer(&mut self, columns: &[f64]) -> bool {
+    pub fn offer(&mut self, columns: &[f64]) -> bool {
         self.relaxation.other_work += self.relaxation.problem.rows.nonzeros() as u64;
-        self.incumbent.offer(columns, &self.relaxation.problem, self.context.stages)
+        let (problem, stages) = (self.relaxation.problem.clone(), self.context.stages);
+        match self.incumbent.offer(columns, false, &problem, stages) {
+            Offer::Rough => polish(self.relaxation, columns).is_some_and(|polished| {
+                self.incumbent.offer(&polished, true, &problem, stages) == Offer::Taken
+            }),
+            offer => offer == Offer::Taken,
+        }
     }
 
     /// Surveys the last solution and offers its projection. Returns whether that was taken.

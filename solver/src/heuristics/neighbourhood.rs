@@ -1,19 +1,17 @@
 //! Searching a neighbourhood as a smaller model: around the LP's solution (RENS, Berthold 2014), or
 //! where it agrees with the incumbent (RINS, Danna, Rothberg and Le Pape 2005).
 
-use std::sync::Arc;
-
 use breakline_model::{FEASIBILITY, Model, Variable, check};
 use rand::Rng;
 use rand_chacha::ChaCha8Rng;
 
 use super::Scene;
 use crate::Settings;
-use crate::incumbent::Solution;
+use crate::numerics::Units;
+use crate::numerics::tolerance::{INTEGRALITY, ZERO};
 use crate::problem::Set;
 use crate::search::{Context, solve_nested};
 use crate::stop::Stop;
-use crate::tolerance::{INTEGRALITY, ZERO};
 
 /// The chance that an input is fixed on a breakpoint other than its first.
 const INNER_FIXED: f64 = 0.4;
@@ -139,7 +137,8 @@ pub fn search(
 /// Offers the best solution that a budget finds in a narrower copy of the current model.
 fn search_model(scene: &mut Scene<'_, '_>, model: &Model, budget: u64) {
     let Context { settings, stop, .. } = scene.context;
-    let (found, work) = solve_nested(model, settings, stop, scene.incumbent.cutoff, budget);
+    let (found, work) =
+        solve_nested(model, &Units::kept(model), settings, stop, scene.incumbent.cutoff, budget);
     scene.relaxation.other_work += work;
     if let Some(values) = found {
         scene.offer(&scene.relaxation.problem.extended(values));
@@ -171,7 +170,7 @@ pub fn complete_start(
     start: &[f64],
     settings: &Settings,
     stop: &Stop,
-) -> Option<Arc<Solution>> {
+) -> Option<Vec<f64>> {
     const BUDGET: u64 = 200_000_000;
     let with_fixed = |only_integers: bool| {
         let mut fixed = model.clone();
@@ -192,16 +191,11 @@ pub fn complete_start(
         }
         let budget =
             BUDGET + 2000 * model.rows.iter().map(|row| row.terms.len() as u64).sum::<u64>();
-        solve_nested(&fixed, settings, stop, f64::INFINITY, budget).0
+        solve_nested(&fixed, &Units::of(model), settings, stop, f64::INFINITY, budget).0
     };
     let is_solution = |values: &Vec<f64>| check(model, values, FEASIBILITY).is_empty();
-    let values = Some(start.to_vec())
+    Some(start.to_vec())
         .filter(is_solution)
         .or_else(|| with_fixed(false).filter(is_solution))
-        .or_else(|| with_fixed(true).filter(is_solution))?;
-    Some(Arc::new(Solution {
-        objective: model.objective.sense.sign() * model.objective.value(&values),
-        columns: values.clone(),
-        values,
-    }))
+        .or_else(|| with_fixed(true).filter(is_solution))
 }

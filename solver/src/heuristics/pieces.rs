@@ -6,9 +6,9 @@ use breakline_lp::{Region, Status};
 
 use super::Scene;
 use crate::domain::{Narrowing, Restriction};
+use crate::numerics::tolerance::{PROGRESS, ZERO};
 use crate::problem::{Graph, Spot};
 use crate::relaxation::Relaxation;
-use crate::tolerance::{LP_ACCURACY, ZERO};
 
 /// Searches from the LP's solution, and from the incumbent if it is better than `searched_from`.
 pub fn search<'a>(
@@ -68,7 +68,7 @@ fn descend(
     let (mut best, mut failures) = (None::<(f64, Vec<f64>)>, 0);
     while failures < PATIENCE && solve_within(relaxation, &pieces) {
         let objective = relaxation.objective();
-        if best.as_ref().is_none_or(|best| objective < best.0 - LP_ACCURACY * objective.abs()) {
+        if best.as_ref().is_none_or(|best| objective < best.0 - PROGRESS * objective.abs()) {
             (best, failures) = (Some((objective, rounded(relaxation))), 0);
         } else {
             failures += 1;
@@ -115,18 +115,16 @@ fn home_in(relaxation: &mut Relaxation<'_>, start: &[f64], work_limit: u64) -> O
 
 /// The solution of a fresh LP with everything discrete fixed as it is in `values`: what rounding
 /// within the tolerances has broken, this mends if it can be mended.
-pub fn polish(relaxation: &mut Relaxation<'_>, values: &[f64]) -> Option<Vec<f64>> {
+pub fn polish(relaxation: &Relaxation<'_>, values: &[f64]) -> Option<Vec<f64>> {
     if values.iter().any(|value| value.is_nan()) {
         return None;
     }
     let mut plain = relaxation.plain();
     let pieces = pieces_at(&plain, values);
     let is_solved = fix_discrete(&mut plain, values).is_ok()
-        && (0..2).all(|_| {
-            plain.lp.refresh();
-            solve_within(&mut plain, &pieces)
-        });
-    relaxation.other_work += plain.work();
+        && solve_within(&mut plain, &pieces)
+        && (plain.lp.is_precise() || plain.solve_precisely(f64::INFINITY) == Status::Optimal);
+    // Whether this is needed depends on the user's units, so its work must not steer the search.
     is_solved.then(|| rounded(&plain))
 }
 
@@ -157,17 +155,12 @@ fn fix_discrete(relaxation: &mut Relaxation<'_>, values: &[f64]) -> Narrowing {
         )?;
     }
     for (index, set) in problem.sets.iter().enumerate() {
-        let masses = set
-            .members
-            .windows(set.reach + 1)
-            .map(|window| window.iter().map(|&member| values[member].abs()).sum::<f64>());
-        if let Some((first, _)) = masses.enumerate().max_by(|a, b| a.1.total_cmp(&b.1)) {
-            domain.restrict(Restriction::Members {
-                set: index as u32,
-                first: first as u32,
-                last: (first + set.reach) as u32,
-            })?;
-        }
+        let first = set.heaviest_window(values);
+        domain.restrict(Restriction::Members {
+            set: index as u32,
+            first: first as u32,
+            last: (first + set.reach) as u32,
+        })?;
     }
     Ok(())
 }

@@ -12,7 +12,7 @@ const LEAST_GAIN: f64 = 1e-4;
 
 /// The way a column or a row's activity moves.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Direction {
+pub enum Direction {
     Down,
     Up,
 }
@@ -42,7 +42,7 @@ impl Direction {
 
 /// The numbers from `lower` to `upper`.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Interval {
+pub struct Interval {
     pub lower: f64,
     pub upper: f64,
 }

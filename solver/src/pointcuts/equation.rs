@@ -2,9 +2,9 @@
 
 use std::ops::Range;
 
+use crate::numerics::tolerance::{LARGEST_BOUND, ROUNDING, ZERO};
 use crate::problem::Problem;
 use crate::relaxation::Relaxation;
-use crate::tolerance::{LARGEST_DERIVED_BOUND, ROUNDING, ZERO};
 
 /// What one graph contributes.
 pub struct Part {
@@ -178,7 +178,7 @@ impl Equation {
                 value: (sign * (value - bound)).max(0.0),
             });
         }
-        bound.abs() < LARGEST_DERIVED_BOUND
+        bound.abs() < LARGEST_BOUND
     }
 
     fn load_support(&mut self, relaxation: &Relaxation<'_>, part: usize) {
@@ -213,7 +213,10 @@ impl Equation {
             let (value, factor) = (relaxation.values[column], self.sums[column]);
             let inside = match problem.graph_of[column] {
                 Some(graph) => {
-                    let part = self.parts.iter().find(|part| part.graph == graph as usize)?;
+                    let part = &self.parts[self
+                        .parts
+                        .binary_search_by_key(&(graph as usize), |part| part.graph)
+                        .ok()?];
                     let support = &self.support[part.support.clone()];
                     support.iter().map(|point| point.1 * (point.0 - support[0].0).abs()).sum()
                 }

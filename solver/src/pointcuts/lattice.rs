@@ -1,7 +1,9 @@
 //! Further points on long pieces. A cut is linear along a piece, so it can follow the sawtooth only
 //! from point to point.
 
-use crate::problem::{Graph, Problem, common_divisor};
+use crate::numerics::lattice::common_step_within;
+use crate::numerics::tolerance::SAME;
+use crate::problem::{Graph, Problem};
 
 /// The pieces of a graph are made no longer than its domain divided by this.
 const PIECES: f64 = 40.0;
@@ -24,7 +26,7 @@ pub fn lattice_step(problem: &Problem) -> Option<f64> {
         .flat_map(|(row, entry)| problem.sides[row].map(|side| side / entry))
         .filter(|side| side.is_finite());
     let longest = problem.graphs.iter().map(span).fold(0.0, f64::max);
-    common_divisor(sides, 1e-12).filter(|step| longest <= MOST_LATTICE_PIECES * step)
+    common_step_within(sides, SAME).filter(|step| longest <= MOST_LATTICE_PIECES * step)
 }
 
 /// The problem with more points on its chains: those of the lattice, or else evenly spread ones.

@@ -3,8 +3,8 @@
 use breakline_lp::Row;
 
 use super::equation::{Distance, Equation, Measured, Part};
+use crate::numerics::tolerance::ROUNDING;
 use crate::relaxation::Relaxation;
-use crate::tolerance::ROUNDING;
 
 /// The peak must be at least this share of the period from a zero, or the cut is too steep to trust.
 const LEAST_PEAK: f64 = 0.02;

@@ -4,8 +4,8 @@ use breakline_lp::Row;
 
 use super::equation::Equation;
 use super::sawtooth::Sawtooth;
+use crate::numerics::tolerance::CUT_VIOLATION;
 use crate::relaxation::Relaxation;
-use crate::tolerance::CUT_VIOLATION;
 
 /// Periods spread evenly, in ratio, from a tenth of the widest part to just beyond it.
 const SPREAD_PERIODS: u32 = 24;
@@ -16,6 +16,8 @@ const REFERENCES: usize = 3;
 /// How many of the best periods get their references tuned, and how many of those become cuts.
 const TUNED_PERIODS: usize = 6;
 const BUILT_CUTS: usize = 2;
+/// Each tuned reference costs a pass over the equation, so a long one has only so many.
+const MOST_TUNED_PARTS: usize = 64;
 
 pub struct Tuner {
     step: Option<f64>,
@@ -159,7 +161,7 @@ impl Tuner {
     ) -> f64 {
         let mut residual = self.lay_out(equation, references);
         let mut start = 0;
-        for k in 0..self.mixed.len() {
+        for k in 0..self.mixed.len().min(MOST_TUNED_PARTS) {
             let part = self.mixed[k];
             let support = &equation.support[equation.parts[part].support.clone()];
             let measure_from = |offsets: &mut [f64], reference: f64| {

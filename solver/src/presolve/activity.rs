@@ -2,7 +2,7 @@
 //!
 //! The sum is compensated (Knuth's two-sum), so taking a huge term out leaves no trace of it.
 
-use super::tolerance::ROUNDING;
+use crate::numerics::tolerance::LAST_DIGIT;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Least {
@@ -19,7 +19,7 @@ impl Least {
             self.unbounded += count;
             return;
         }
-        self.noise += f64::from(count) * (noise + ROUNDING * term.abs());
+        self.noise += f64::from(count) * (noise + LAST_DIGIT * term.abs());
         let term = f64::from(count) * term;
         let sum = self.sum + term;
         let absorbed = sum - self.sum;

@@ -1,9 +1,9 @@
 //! Reductions that look at one column: fixed columns, and moves that can do no harm.
 
-use super::interval::{Direction, Interval};
 use super::matrix::Entry;
 use super::problem::{Column, Problem, Progress};
-use super::tolerance::{LARGEST_BOUND, NEGLIGIBLE};
+use crate::numerics::interval::{Direction, Interval};
+use crate::numerics::tolerance::{LARGEST_BOUND, ZERO};
 
 impl Problem<'_> {
     pub(super) fn reduce_column(&mut self, column: usize) -> Progress {
@@ -34,7 +34,7 @@ impl Problem<'_> {
 
     fn is_as_good_as_fixed(&self, column: usize) -> bool {
         let Column { bounds, cost, .. } = self.columns[column];
-        let slight = |factor: f64| factor.abs() * bounds.width() <= NEGLIGIBLE;
+        let slight = |factor: f64| factor.abs() * bounds.width() <= ZERO;
         bounds.is_point()
             || (slight(1.0)
                 && slight(cost)
@@ -107,7 +107,7 @@ impl Problem<'_> {
             let (row, side) = (&self.rows[entry.row], preferred.times(entry.value));
             let own = -entry.value.abs() * bounds.limit(preferred);
             let others = -row.least(side.opposite()).without(own);
-            let steps = (others - row.sides.limit(side) - NEGLIGIBLE) / entry.value.abs();
+            let steps = (others - row.sides.limit(side) - ZERO) / entry.value.abs();
             needed = needed.max(steps.ceil());
         }
         if needed < bounds.limit(retreat) && needed.abs() <= LARGEST_BOUND {

@@ -3,10 +3,10 @@
 //! A column goes to a bound when other columns can make up for the move in every row, at no
 //! greater cost and without meeting a bound of their own.
 
-use super::interval::{Direction, Interval};
 use super::matrix::Entry;
 use super::problem::{Column, Problem};
-use super::tolerance::{cancelling_sum, is_whole};
+use crate::numerics::interval::{Direction, Interval};
+use crate::numerics::tolerance::{cancelling_sum, is_whole};
 
 /// Candidates that the search for pairs may look at, per nonzero.
 const PAIR_EFFORT: usize = 5;

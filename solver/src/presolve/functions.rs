@@ -3,15 +3,12 @@
 //! An output's working bounds include the range of its graph, so that rows can use it. The reduced
 //! model states only what the graph does not imply.
 
-use breakline_model::{FEASIBILITY, Function};
+use breakline_model::Function;
 
 use super::graph::{self, Box3};
-use super::interval::{Direction, Interval};
 use super::problem::{Halt, Problem, Progress, judge};
-use super::tolerance::{NEGLIGIBLE, ROUNDING, SAME};
-
-/// Makes a whole number of a decimal with up to six places.
-const SHORT_DECIMAL: f64 = 1e6;
+use crate::numerics::interval::{Direction, Interval};
+use crate::numerics::tolerance::{FEASIBILITY, LAST_DIGIT, SAME, ZERO};
 
 impl Problem<'_> {
     /// Clips the inputs to their domains, before any row is loaded. This counts as no edit.
@@ -32,8 +29,8 @@ impl Problem<'_> {
         Ok(())
     }
 
-    /// Moves bounds that miss a breakpoint by a rounding error onto it, so that no sliver of a
-    /// piece is left and no end of a jump is lost. Failing that, a short decimal is as good.
+    /// Moves bounds that miss a breakpoint by no more than their error onto it, so that no sliver of
+    /// a piece is left and no end of a jump is lost. Failing that, a short number is as good.
     pub(super) fn snap_to_breakpoints(
         &self,
         column: usize,
@@ -47,9 +44,9 @@ impl Problem<'_> {
                 let points = function.shape.breakpoints(axis);
                 for end in ends.iter_mut().filter(|end| end.is_finite()) {
                     let near =
-                        Interval::point(*end).widened(noise.min(NEGLIGIBLE) + SAME * end.abs());
+                        Interval::point(*end).widened(noise.min(ZERO) + LAST_DIGIT * end.abs());
                     let next = points.get(points.partition_point(|&point| point < near.lower));
-                    let short = (*end * SHORT_DECIMAL).round() / SHORT_DECIMAL;
+                    let short = f64::from(*end as f32);
                     let mut targets = next.copied().into_iter().chain([short]);
                     *end = targets
                         .find(|&point| near.contains(Interval::point(point)))
@@ -105,7 +102,7 @@ impl Problem<'_> {
         }
         let Some(range) = self.range(function) else { return bounds };
         for direction in Direction::BOTH {
-            if range.limit(direction) <= bounds.limit(direction) + NEGLIGIBLE {
+            if range.limit(direction) <= bounds.limit(direction) + ZERO {
                 bounds = bounds.with_limit(direction, f64::INFINITY);
             }
         }
@@ -145,7 +142,7 @@ impl Problem<'_> {
         for direction in Direction::BOTH {
             let (state, limit) = (&self.columns[column], found.limit(direction));
             if state.integer || state.bounds.gains_from(direction, limit) {
-                let noise = ROUNDING * found.magnitude();
+                let noise = LAST_DIGIT * found.magnitude();
                 self.tighten(column, Interval::ALL.with_limit(direction, limit), noise)?;
             }
         }
@@ -181,7 +178,7 @@ impl Problem<'_> {
     fn drop_decided(&mut self, index: usize, function: &Function) -> Progress {
         let Some(range) = self.range(function) else { return Ok(()) };
         let (output, value) = (function.output.index(), range.lower);
-        if range.width() > NEGLIGIBLE + SAME * range.magnitude() {
+        if range.width() > ZERO + SAME * range.magnitude() {
             return Ok(());
         }
         self.narrow_output(function, Interval::point(value))?;

@@ -4,8 +4,8 @@ use std::ops::Range;
 
 use breakline_model::{Curve, Shape, Surface};
 
-use super::interval::Interval;
-use super::tolerance::ROUNDING;
+use crate::numerics::interval::Interval;
+use crate::numerics::tolerance::LAST_DIGIT;
 
 /// Bounds of the first input, the second input (unused for a curve) and the output.
 pub(super) type Box3 = [Interval; 3];
@@ -43,7 +43,7 @@ fn enclose_curve(curve: &Curve, [window, unused, wanted]: Box3, margin: f64) -> 
         inputs = inputs.hull(if slope == 0.0 || wanted.contains(heights) {
             span
         } else {
-            let error = ROUNDING * (z.abs() + wanted.magnitude());
+            let error = LAST_DIGIT * (z.abs() + wanted.magnitude());
             let reached = wanted.shifted(-z).widened(error).over(slope).shifted(x);
             Interval::between(span.nearest(reached.lower), span.nearest(reached.upper))
         });

@@ -9,8 +9,6 @@ mod columns;
 mod dominance;
 mod functions;
 mod graph;
-pub(crate) mod interval;
-pub(crate) mod lattice;
 mod matrix;
 mod parallel;
 mod postsolve;
@@ -24,7 +22,6 @@ mod structures;
 mod substitution;
 #[cfg(test)]
 pub(crate) mod tests;
-pub(crate) mod tolerance;
 
 use breakline_model::Model;
 

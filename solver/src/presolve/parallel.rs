@@ -2,11 +2,10 @@
 
 use std::hash::BuildHasher;
 
-use breakline_model::FEASIBILITY;
 use rustc_hash::FxBuildHasher;
 
 use super::problem::{Problem, Progress, uncrossed};
-use super::tolerance::cancelling_sum;
+use crate::numerics::tolerance::{FEASIBILITY, cancelling_sum};
 
 impl Problem<'_> {
     pub(super) fn merge_parallel_rows(&mut self) -> Progress {

@@ -4,9 +4,9 @@ use std::ops::Range;
 
 use breakline_model::{Function, Shape};
 
-use super::interval::Interval;
 use super::matrix::Entry;
-use super::tolerance::NEGLIGIBLE;
+use crate::numerics::interval::Interval;
+use crate::numerics::tolerance::ZERO;
 
 /// Terms are kept as ranges of [`History::terms`].
 #[derive(Clone, Debug)]
@@ -82,12 +82,12 @@ impl History {
                 Step::Confine { column, bounds } => values[column] = bounds.nearest(values[column]),
                 Step::Define { column, offset, ref terms, integer } => {
                     let value = offset + self.sum(terms, values);
-                    let whole = integer && (value - value.round()).abs() <= NEGLIGIBLE;
+                    let whole = integer && (value - value.round()).abs() <= ZERO;
                     values[column] = if whole { value.round() } else { value };
                 }
                 Step::Satisfy { column, pivot, ref terms, sides, integer } => {
                     let allowed = sides.shifted(-self.sum(terms, values)).over(pivot);
-                    let margin = NEGLIGIBLE / pivot.abs().max(1.0);
+                    let margin = ZERO / pivot.abs().max(1.0);
                     let allowed = if integer { allowed.whole(margin) } else { allowed };
                     values[column] = allowed.nearest(values[column]);
                 }

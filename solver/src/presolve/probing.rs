@@ -5,10 +5,10 @@
 
 use std::cmp::Reverse;
 
-use super::interval::{Direction, Interval};
 use super::problem::{Halt, Problem, Progress};
 use super::propagator::{Conflict, Propagator};
-use super::tolerance::{NEGLIGIBLE, ROUNDING};
+use crate::numerics::interval::{Direction, Interval};
+use crate::numerics::tolerance::{LAST_DIGIT, ZERO};
 
 /// Entries that probing may visit without finding anything: at least, and per nonzero.
 const BASE_EFFORT: usize = 200_000;
@@ -152,6 +152,7 @@ impl<'p, 'a> Prober<'p, 'a> {
                 && up.is_point()
                 && (to - from).abs() > LEAST_SLACK
                 && self.problem.is_movable(column)
+                && self.problem.can_move_cost(column, to - from)
                 && !std::mem::replace(&mut self.replaced[column], true)
             {
                 let (offset, factor) = (from - (to - from) * low_value, to - from);
@@ -181,7 +182,7 @@ impl<'p, 'a> Prober<'p, 'a> {
         self.propagator.undo();
         for (row, (side, slack, noise)) in slack_rows {
             let Some(entry) = self.problem.matrix.find(row, binary) else { continue };
-            let whole = (slack - slack.round()).abs() <= noise.min(NEGLIGIBLE);
+            let whole = (slack - slack.round()).abs() <= noise.min(ZERO);
             let slack = if whole { slack.round() } else { slack - noise };
             let amount = side.sign() * direction.sign() * slack;
             let growth = (entry.value + amount) / entry.value;
@@ -193,7 +194,7 @@ impl<'p, 'a> Prober<'p, 'a> {
                 let origin = values.end(direction.opposite());
                 self.propagator.add_term(row, binary, amount, origin);
                 self.problem.set_coefficient(entry, entry.value + amount);
-                self.problem.shift_sides(row, amount * origin, ROUNDING * slack);
+                self.problem.shift_sides(row, amount * origin, LAST_DIGIT * slack);
                 self.findings += 1;
             }
         }
@@ -210,9 +211,9 @@ impl<'p, 'a> Prober<'p, 'a> {
         for Equivalence { column, binary, offset, factor } in self.equivalences {
             // A column that has lost one of its two values has fixed the binary, or will.
             let values = problem.columns[binary].bounds.times(factor).shifted(offset);
-            let open = problem.columns[column].bounds.widened(NEGLIGIBLE).contains(values);
+            let open = problem.columns[column].bounds.widened(ZERO).contains(values);
             if open && problem.columns[binary].alive {
-                let noise = ROUNDING * values.magnitude();
+                let noise = LAST_DIGIT * values.magnitude();
                 problem.replace_column(column, offset, noise, &[(binary, factor)]);
             }
         }

@@ -3,14 +3,14 @@
 //! Invariants: the objective is minimised; a row's activity matches its entries and their bounds;
 //! integer columns have whole bounds; whatever an edit may have made reducible is queued.
 
-use breakline_model::{FEASIBILITY, Model};
+use breakline_model::Model;
 
 use super::activity::Least;
-use super::interval::{Direction, Interval};
 use super::matrix::{Entry, Matrix};
 use super::postsolve::History;
 use super::queue::Queue;
-use super::tolerance::{ACCEPTED, NEGLIGIBLE, ROUNDING, cancelling_sum};
+use crate::numerics::interval::{Direction, Interval};
+use crate::numerics::tolerance::{ACCEPTED, FEASIBILITY, LAST_DIGIT, ZERO, cancelling_sum};
 
 /// Why presolve ends without a reduced model.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -162,7 +162,7 @@ impl<'a> Problem<'a> {
     fn load_rows(&mut self) -> Progress {
         for (index, row) in self.model.rows.iter().enumerate() {
             let sides = uncrossed(Interval::stated(row.lower, row.upper), 0.0)?;
-            let noise = ROUNDING * sides.magnitude();
+            let noise = LAST_DIGIT * sides.magnitude();
             let mut constraint =
                 Constraint { sides, noise, least: Default::default(), alive: true };
             for &(var, value) in row.terms.iter().filter(|term| term.1 != 0.0) {
@@ -199,7 +199,7 @@ impl<'a> Problem<'a> {
     /// Whether the entry's row stops its column no later than the column's own bound does.
     pub fn row_implies_bound(&self, entry: Entry, direction: Direction) -> bool {
         let limit = self.columns[entry.column].bounds.limit(direction);
-        self.room_for(entry, direction) / entry.value.abs() <= limit + NEGLIGIBLE
+        self.room_for(entry, direction) / entry.value.abs() <= limit + ZERO
     }
 
     /// Whether the column's bound in this direction is absent, or implied by a row.
@@ -268,7 +268,7 @@ impl<'a> Problem<'a> {
 
     /// Adds `amount`, known to within `noise`, to both sides of a row.
     pub fn shift_sides(&mut self, row: usize, amount: f64, noise: f64) {
-        self.rows[row].noise += noise + ROUNDING * amount.abs();
+        self.rows[row].noise += noise + LAST_DIGIT * amount.abs();
         self.set_sides(row, self.rows[row].sides.shifted(amount));
     }
 

@@ -5,11 +5,9 @@
 
 use std::ops::Range;
 
-use breakline_model::FEASIBILITY;
-
-use super::interval::{Direction, Interval};
 use super::queue::Queue;
-use super::tolerance::{LARGEST_BOUND, ROUNDING, SAME, whole_steps};
+use crate::numerics::interval::{Direction, Interval};
+use crate::numerics::tolerance::{FEASIBILITY, LARGEST_BOUND, LAST_DIGIT, SAME, whole_steps};
 
 /// A least term as its finite part and its count of unbounded terms.
 const fn split(term: f64) -> (f64, i32) {
@@ -217,7 +215,7 @@ impl Propagator {
             magnitude += finite.abs() + sum.abs();
         }
         self.work += line.terms.len();
-        (sum, unbounded, line.noise + ROUNDING * magnitude)
+        (sum, unbounded, line.noise + LAST_DIGIT * magnitude)
     }
 
     fn propagate_side(&mut self, row: usize, side: Direction) -> Result<(), Conflict> {
@@ -276,7 +274,7 @@ impl Propagator {
         {
             term.1 += amount;
             line.sides = line.sides.shifted(amount * origin);
-            line.noise += ROUNDING * (amount * origin).abs();
+            line.noise += LAST_DIGIT * (amount * origin).abs();
             self.refresh(row);
         }
     }

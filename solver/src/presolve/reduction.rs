@@ -2,9 +2,9 @@
 
 use breakline_model::{Function, Model, Objective, Row, Set, Var, Variable, ZigZag};
 
-use super::interval::Interval;
 use super::postsolve::History;
 use super::problem::{Constraint, Problem};
+use crate::numerics::interval::Interval;
 
 /// A smaller or tighter model with the same optimum. A variable that survives has the same value
 /// in both models. Nothing in the reduced model has a name.

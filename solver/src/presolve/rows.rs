@@ -1,10 +1,10 @@
 //! Reductions that look at one row (Andersen and Andersen 1995; Savelsbergh 1994).
 
-use super::interval::{Direction, Interval};
-use super::lattice::common_step;
 use super::matrix::Entry;
 use super::problem::{Column, Halt, Problem, Progress, judge};
-use super::tolerance::{ACCEPTED, LARGEST_BOUND, NEGLIGIBLE, ROUNDING, whole_steps};
+use crate::numerics::interval::{Direction, Interval};
+use crate::numerics::lattice::common_step;
+use crate::numerics::tolerance::{ACCEPTED, LARGEST_BOUND, LAST_DIGIT, ZERO, whole_steps};
 
 /// The share of a coefficient that tightening must remove to be worth the edit.
 const LEAST_TIGHTENING: f64 = 1e-6;
@@ -56,7 +56,7 @@ impl Problem<'_> {
         let state = &self.rows[row];
         let constant = self.matrix.row(row).all(|e| self.columns[e.column].bounds.is_point());
         let redundant = Direction::BOTH.map(|direction| {
-            state.blocks(direction) && (constant || state.excess(direction) <= NEGLIGIBLE)
+            state.blocks(direction) && (constant || state.excess(direction) <= ZERO)
         });
         // An equation is worth more than the inequality that would be left of it.
         if state.sides.is_point() && redundant != [true; 2] {
@@ -114,7 +114,7 @@ impl Problem<'_> {
             if room.is_finite() && weight * bounds.width() <= room {
                 return None;
             }
-            if room + noise <= NEGLIGIBLE * weight {
+            if room + noise <= ZERO * weight {
                 let forced = Interval::point(bounds.end(direction.opposite()));
                 return Some((entry.column, forced, room / weight));
             }
@@ -137,7 +137,7 @@ impl Problem<'_> {
         let state = &self.rows[row];
         let noise = state.room_noise(side.opposite());
         let excess = state.excess(side).max(LEAST_COEFFICIENT);
-        if excess.is_infinite() || noise > NEGLIGIBLE {
+        if excess.is_infinite() || noise > ZERO {
             return;
         }
         let too_large = |entry: &Entry| {
@@ -148,7 +148,7 @@ impl Problem<'_> {
             let worst = self.columns[entry.column].bounds.end(side.times(entry.value));
             let value = excess.copysign(entry.value);
             self.set_coefficient(entry, value);
-            self.shift_sides(row, (value - entry.value) * worst, ROUNDING * excess + noise);
+            self.shift_sides(row, (value - entry.value) * worst, LAST_DIGIT * excess + noise);
         }
     }
 }

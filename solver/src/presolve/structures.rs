@@ -2,12 +2,12 @@
 
 use std::ops::Range;
 
-use breakline_model::{FEASIBILITY, Model, Set, SetKind, Var};
+use breakline_model::{Model, Set, SetKind, Var};
 
-use super::interval::{Direction, Interval};
 use super::matrix::Matrix;
 use super::problem::{Halt, Problem, Progress, judge};
-use super::tolerance::NEGLIGIBLE;
+use crate::numerics::interval::{Direction, Interval};
+use crate::numerics::tolerance::{FEASIBILITY, ZERO};
 
 impl Problem<'_> {
     pub(super) fn list_uses(model: &Model) -> Matrix {
@@ -96,7 +96,7 @@ impl Problem<'_> {
                 }
             }
         }
-        let open = |var: &Var| !zero.widened(NEGLIGIBLE).contains(self.columns[var.index()].bounds);
+        let open = |var: &Var| !zero.widened(ZERO).contains(self.columns[var.index()].bounds);
         let (first, last) = (set.members.iter().position(open), set.members.iter().rposition(open));
         if first.zip(last).is_none_or(|(first, last)| last - first <= reach) {
             self.remove_structure(structure);

@@ -1,9 +1,9 @@
 //! Eliminates a column through an equation: doubletons, slack columns and implied-free columns.
 
-use super::interval::{Direction, Interval};
 use super::matrix::Entry;
 use super::problem::{Column, Problem, Progress};
-use super::tolerance::{ROUNDING, cancelling_sum, is_whole};
+use crate::numerics::interval::{Direction, Interval};
+use crate::numerics::tolerance::{LARGEST_MOVED_COST, LAST_DIGIT, cancelling_sum, is_whole};
 
 /// A pivot is at least this share of the largest entry in its row or in its column...
 const PIVOT_THRESHOLD: f64 = 1e-2;
@@ -37,7 +37,7 @@ impl Problem<'_> {
         let Some((pivot, other)) = choice else { return Ok(()) };
         let Column { bounds, noise, .. } = self.columns[pivot.column];
         let error =
-            self.rows[row].noise + pivot.value.abs() * (noise + ROUNDING * bounds.magnitude());
+            self.rows[row].noise + pivot.value.abs() * (noise + LAST_DIGIT * bounds.magnitude());
         let implied = bounds.times(-pivot.value).shifted(sides.lower).over(other.value);
         if !self.columns[other.column].integer {
             self.tighten(other.column, implied, error / other.value.abs())?;
@@ -72,7 +72,7 @@ impl Problem<'_> {
         self.history.confine(entry.column, bounds);
         self.history.satisfy(entry, self.matrix.row(entry.row), sides, false);
         self.set_coefficient(entry, 0.0);
-        self.rows[entry.row].noise += entry.value.abs() * noise + ROUNDING * range.magnitude();
+        self.rows[entry.row].noise += entry.value.abs() * noise + LAST_DIGIT * range.magnitude();
         let widened =
             Interval { lower: sides.lower - range.upper, upper: sides.upper - range.lower };
         self.set_sides(entry.row, widened);
@@ -147,9 +147,15 @@ impl Problem<'_> {
         let larger = |largest: f64, entry: Entry| largest.max(entry.value.abs());
         let size = pivot.value.abs();
         let in_row = self.matrix.row(pivot.row).fold(0.0, larger);
-        size >= PIVOT_THRESHOLD * in_row
-            || (size >= LEAST_PIVOT_SHARE * in_row
-                && size >= PIVOT_THRESHOLD * self.matrix.column(pivot.column).fold(0.0, larger))
+        let in_column = || self.matrix.column(pivot.column).fold(0.0, larger);
+        let is_large = size >= PIVOT_THRESHOLD * in_row
+            || (size >= LEAST_PIVOT_SHARE * in_row && size >= PIVOT_THRESHOLD * in_column());
+        is_large && self.can_move_cost(pivot.column, in_row / size)
+    }
+
+    /// Whether a column's cost, times a factor, can be added to another's without swamping it.
+    pub(super) fn can_move_cost(&self, column: usize, factor: f64) -> bool {
+        (self.columns[column].cost * factor).abs() <= LARGEST_MOVED_COST
     }
 
     /// Markowitz's count.

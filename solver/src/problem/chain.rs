@@ -3,7 +3,7 @@
 
 use std::borrow::Cow;
 
-use crate::tolerance::{CLIPPING, ROUNDING};
+use crate::numerics::tolerance::{CLIPPING, ROUNDING};
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Chain<'a> {

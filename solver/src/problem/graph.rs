@@ -109,6 +109,18 @@ impl Graph {
         matches!(&self.pieces, Pieces::Chain(gaps) if gaps.get(index) == Some(&true))
     }
 
+    /// How far a point lies beyond the ordinary ones, in their spreads. On a wall or a far end, even
+    /// a tiny weight moves the solution.
+    #[cold]
+    pub fn remoteness(&self, point: usize) -> f64 {
+        let points = &self.points;
+        let along = |which: usize| {
+            let beyond = points.coordinate(which)[point].abs() - points.magnitude(which);
+            if points.spread(which) > 0.0 { beyond / points.spread(which) } else { 0.0 }
+        };
+        (0..points.columns().len()).map(along).fold(0.0, f64::max)
+    }
+
     /// The two corners of a grid's cell that share no triangle.
     pub fn parted_corners(&self, [i, j]: [u32; 2]) -> Option<[usize; 2]> {
         let Pieces::Grid(surface) = &self.pieces else { return None };

@@ -14,7 +14,8 @@ pub use graph::{Graph, Spot};
 use breakline_lp::{Lines, Program, Row};
 use breakline_model::{Model, SetKind, Shape, ZigZag};
 
-use crate::tolerance::{CLIPPING, INTEGRALITY};
+use crate::numerics::lattice::common_step;
+use crate::numerics::tolerance::{CLIPPING, INTEGRALITY};
 
 const INF: f64 = f64::INFINITY;
 
@@ -33,6 +34,14 @@ pub struct Set {
 }
 
 impl Set {
+    /// The first of the members that may be nonzero together and hold the most of `values`.
+    pub fn heaviest_window(&self, values: &[f64]) -> usize {
+        let mass =
+            |window: &[usize]| window.iter().map(|&member| values[member].abs()).sum::<f64>();
+        let masses = self.members.windows(self.reach + 1).map(mass).enumerate();
+        masses.max_by(|a, b| a.1.total_cmp(&b.1)).map_or(0, |heaviest| heaviest.0)
+    }
+
     /// Whether the members for which `is_nonzero` holds may all be nonzero together.
     pub fn allows(&self, is_nonzero: impl Fn(usize) -> bool) -> bool {
         let is_used = |&member: &usize| is_nonzero(member);
@@ -196,7 +205,8 @@ impl Problem {
         for (which, &column) in columns.iter().enumerate() {
             let ((least, most), lower, upper) =
                 (graph.points.range(which), self.lower[column], self.upper[column]);
-            let margin = 2.0 * CLIPPING + crate::tolerance::ROUNDING * least.abs().max(most.abs());
+            let margin =
+                2.0 * CLIPPING + crate::numerics::tolerance::ROUNDING * least.abs().max(most.abs());
             let (cuts_below, cuts_above) = (lower > least + margin, upper < most - margin);
             if cuts_below || cuts_above {
                 self.add_row(
@@ -257,6 +267,23 @@ impl Problem {
         self.cost.iter().zip(values).fold(self.offset, |sum, (cost, value)| sum + cost * value)
     }
 
+    /// Brings values within their bounds, and zeroes the members of each set outside its heaviest
+    /// window. What that was hiding then shows in the rows.
+    pub fn settle(&self, values: &mut [f64]) {
+        for ((value, &lower), &upper) in values.iter_mut().zip(&self.lower).zip(&self.upper) {
+            *value = value.clamp(lower, upper);
+        }
+        for set in &self.sets {
+            let first = set.heaviest_window(values);
+            let outside = set
+                .members
+                .iter()
+                .enumerate()
+                .filter(|(k, _)| !(first..=first + set.reach).contains(k));
+            outside.for_each(|(_, &member)| values[member] = 0.0);
+        }
+    }
+
     /// The variable that a column is, or is tied to.
     pub fn variable_of(&self, column: usize) -> usize {
         if column < self.variables {
@@ -295,25 +322,6 @@ impl Problem {
         let costly = || (0..self.cost.len()).filter(|&column| self.cost[column] != 0.0);
         costly()
             .all(|column| self.is_integer[column])
-            .then(|| common_divisor(costly().map(|column| self.cost[column]), 1e-15))?
+            .then(|| common_step(costly().map(|column| self.cost[column])))?
     }
-}
-
-/// The greatest decimal number of a few digits that divides all of `numbers`, to a relative tolerance.
-pub fn common_divisor(numbers: impl Iterator<Item = f64> + Clone, tolerance: f64) -> Option<f64> {
-    const LARGEST_WHOLE: f64 = 1e12;
-    let is_whole = |number: f64| {
-        number.abs() < LARGEST_WHOLE && (number - number.round()).abs() <= tolerance * number.abs()
-    };
-    let scale = [1.0, 1e1, 1e2, 1e3, 1e4]
-        .into_iter()
-        .find(|&scale| numbers.clone().all(|number| is_whole(number * scale)))?;
-    let divisor = numbers.fold(0, |mut a: u64, number| {
-        let mut b = (number * scale).abs().round() as u64;
-        while b != 0 {
-            (a, b) = (b, a % b);
-        }
-        a
-    });
-    (divisor > 0).then(|| divisor as f64 / scale)
 }

@@ -4,12 +4,11 @@
 
 use std::cmp::Reverse;
 
-use breakline_model::FEASIBILITY;
-
 use super::generator::Generator;
 use super::implications::{Implications, Literal};
 use super::round::Round;
-use crate::presolve::interval::Direction;
+use crate::numerics::interval::Direction;
+use crate::numerics::tolerance::FEASIBILITY;
 
 /// The most literals in the graph that is searched; the heaviest are kept.
 const MOST_LITERALS: usize = 512;

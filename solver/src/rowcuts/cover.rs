@@ -5,10 +5,8 @@
 //! positive ones, and the capacity is minus the cover's *excess*. Both lifting functions are
 //! superadditive, so the order of lifting does not matter.
 
-use breakline_model::FEASIBILITY;
-
 use super::knapsack::{Knapsack, Term};
-use crate::presolve::tolerance::{NEGLIGIBLE, ROUNDING};
+use crate::numerics::tolerance::{FEASIBILITY, LAST_DIGIT, ZERO};
 
 /// An excess below this, or below this share of the knapsack's size, may be a rounding error.
 const LEAST_EXCESS: f64 = 10.0 * FEASIBILITY;
@@ -38,7 +36,7 @@ pub(super) fn choose(knapsack: &mut Knapsack) -> Option<f64> {
             order.push((index, (1.0 - term.value / term.range).max(0.0), term.weight * term.range));
         }
     }
-    knapsack.capacity += ROUNDING * size;
+    knapsack.capacity += LAST_DIGIT * size;
     if !knapsack.capacity.is_finite() || knapsack.capacity < 0.0 {
         return None;
     }
@@ -94,7 +92,7 @@ fn lift_pure(knapsack: &mut Knapsack, excess: f64) -> Option<()> {
         }
     }
     let sums = partial_sums(weights.iter().map(|weight| weight.min(cap)));
-    let margin = FEASIBILITY + NEGLIGIBLE * sums.last()?;
+    let margin = FEASIBILITY + ZERO * sums.last()?;
     let count = |weight: f64| sums.partition_point(|&sum| sum + margin < weight) as f64;
     knapsack.capacity = weights.len() as f64 - 1.0;
     for term in &mut knapsack.integers {

@@ -8,8 +8,8 @@ use super::cover;
 use super::knapsack::{Knapsack, Term};
 use super::round::Round;
 use super::sum::Sum;
-use crate::presolve::interval::Direction;
-use crate::presolve::tolerance::NEGLIGIBLE;
+use crate::numerics::interval::Direction;
+use crate::numerics::tolerance::ZERO;
 
 struct Arc {
     /// The binary, measured from the value that closes the arc, weighted by the capacity.
@@ -25,7 +25,7 @@ impl Arc {
         let (binary, closed) = (&round.variables[link.switch], Direction::Down.times(link.slope));
         let when_closed = link.offset + link.slope * binary.bounds.end(closed);
         let lower = state.bounds.lower;
-        if !binary.is_binary() || !(0.0..=NEGLIGIBLE).contains(&(when_closed - lower)) {
+        if !binary.is_binary() || !(0.0..=ZERO).contains(&(when_closed - lower)) {
             return None;
         }
         Some(Arc {

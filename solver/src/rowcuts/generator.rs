@@ -1,14 +1,13 @@
 //! Tries every way of cutting on a sum of rows, and collects the cuts of one round.
 
-use breakline_model::FEASIBILITY;
-
 use super::implications::Implications;
 use super::knapsack::Knapsack;
 use super::round::{Round, is_fractional};
 use super::selection::{self, Candidate};
 use super::sum::Sum;
 use super::{cover, flow, mir};
-use crate::presolve::interval::Direction;
+use crate::numerics::interval::Direction;
+use crate::numerics::tolerance::FEASIBILITY;
 
 /// Multipliers below this share of the largest are rounding errors of the LP.
 const LEAST_MULTIPLIER: f64 = 1e-11;

@@ -2,13 +2,11 @@
 
 use std::ops::Range;
 
-use breakline_model::FEASIBILITY;
-
 use super::Row;
 use super::round::is_fractional;
-use crate::presolve::interval::{Direction, Interval};
+use crate::numerics::interval::{Direction, Interval};
+use crate::numerics::tolerance::{FEASIBILITY, LAST_DIGIT};
 use crate::presolve::propagator::{Conflict, Propagator};
-use crate::presolve::tolerance::ROUNDING;
 
 /// Entries that probing may visit in all: at least, and per nonzero.
 const BASE_EFFORT: usize = 200_000;
@@ -255,5 +253,5 @@ fn room(bounds: &[Interval], row: &Row<'_>, side: Direction, except: &[usize]) -
         room += term;
         magnitude += term.abs() + room.abs();
     }
-    room + ROUNDING * magnitude
+    room + LAST_DIGIT * magnitude
 }

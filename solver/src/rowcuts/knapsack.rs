@@ -1,11 +1,10 @@
 //! A row in nonnegative variables, each measured from one of its bounds (Marchand and Wolsey 2001).
 
-use breakline_model::FEASIBILITY;
-
 use super::implications::VariableBound;
 use super::round::{Round, Variable};
 use super::sum::Sum;
-use crate::presolve::interval::Direction;
+use crate::numerics::interval::Direction;
+use crate::numerics::tolerance::FEASIBILITY;
 
 /// `weight * t`, where `t = offset + slope * switch - sign * variable` lies in `[0, range]`.
 #[derive(Clone, Copy, Debug)]

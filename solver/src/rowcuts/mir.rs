@@ -4,9 +4,8 @@
 //! max(frac(a / d) - f, 0)` is superadditive, so `sum F(weight) t + continuous / d <= F(capacity)`.
 //! On a row of the tableau, `d = 1` gives Gomory's mixed-integer cut.
 
-use breakline_model::FEASIBILITY;
-
 use super::knapsack::Knapsack;
+use crate::numerics::tolerance::FEASIBILITY;
 
 /// Nearer to a whole number than this, the fraction magnifies rounding errors too much.
 const LEAST_FRACTION: f64 = 0.005;

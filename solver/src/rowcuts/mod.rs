@@ -20,11 +20,9 @@ mod sum;
 mod tests;
 mod zero_half;
 
-use breakline_model::FEASIBILITY;
-
-use crate::presolve::interval::{Direction, Interval};
+use crate::numerics::interval::{Direction, Interval};
+use crate::numerics::tolerance::{FEASIBILITY, LAST_DIGIT, is_whole};
 use crate::presolve::propagator::{Conflict, Propagator};
-use crate::presolve::tolerance::{ROUNDING, is_whole};
 use generator::Generator;
 use implications::Implications;
 use paths::Paths;
@@ -83,7 +81,7 @@ impl Separator {
         let columns =
             (0..integer.len()).map(|j| (bounds(lower[j], upper[j], integer[j]), integer[j]));
         let lines = rows.iter().map(|row| {
-            (row.terms.iter().copied(), row.sides(), ROUNDING * row.sides().magnitude())
+            (row.terms.iter().copied(), row.sides(), LAST_DIGIT * row.sides().magnitude())
         });
         let mut propagator = Propagator::new(columns, lines);
         let exhausted = propagator.propagate().is_err();

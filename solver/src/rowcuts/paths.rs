@@ -1,12 +1,11 @@
 //! Path aggregation (Marchand and Wolsey 2001): starting from a tight row, other rows eliminate
 //! the continuous columns that are far from their bounds, until the sum yields a cut.
 
-use breakline_model::FEASIBILITY;
-
 use super::generator::Generator;
 use super::implications::VariableBound;
 use super::round::Round;
-use crate::presolve::interval::Direction;
+use crate::numerics::interval::Direction;
+use crate::numerics::tolerance::FEASIBILITY;
 
 /// The most rows in one sum.
 const LONGEST_PATH: usize = 6;

@@ -3,13 +3,11 @@
 //! The *variables* are the columns, then one slack per row: its activity, in units of the row's
 //! step. A row of integers whose coefficients share a step has an integer slack.
 
-use breakline_model::FEASIBILITY;
-
 use super::Row;
 use super::implications::{Implications, VariableBound};
-use crate::presolve::interval::{Direction, Interval};
-use crate::presolve::lattice::common_step;
-use crate::presolve::tolerance::{ROUNDING, whole_steps};
+use crate::numerics::interval::{Direction, Interval};
+use crate::numerics::lattice::common_step;
+use crate::numerics::tolerance::{FEASIBILITY, LAST_DIGIT, whole_steps};
 
 /// For the account of rounding errors, no variable strays further than this from the point.
 const FARTHEST_MOVE: f64 = 1e6;
@@ -123,7 +121,7 @@ impl<'a> Round<'a> {
         let step = step.filter(|step| largest <= MOST_STEPS * step);
         let mut bounds = row.sides();
         if let Some(step) = step {
-            let noise = ROUNDING * bounds.magnitude();
+            let noise = LAST_DIGIT * bounds.magnitude();
             for side in Direction::BOTH {
                 bounds = bounds.with_limit(side, whole_steps(bounds.limit(side) + noise, step));
             }

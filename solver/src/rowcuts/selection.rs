@@ -1,13 +1,11 @@
 //! Makes inequalities safe for the LP, and picks those that are worth adding.
 
-use breakline_model::FEASIBILITY;
-
 use super::Cut;
 use super::round::Round;
 use super::sum::Sum;
-use crate::presolve::interval::Direction;
-use crate::presolve::lattice::common_step;
-use crate::presolve::tolerance::{NEGLIGIBLE, ROUNDING};
+use crate::numerics::interval::Direction;
+use crate::numerics::lattice::common_step;
+use crate::numerics::tolerance::{FEASIBILITY, LAST_DIGIT, ZERO};
 
 /// A coefficient below this share of the largest is relaxed away.
 const LEAST_COEFFICIENT: f64 = 1e-6;
@@ -76,7 +74,7 @@ impl Candidate {
             square += value * value;
             // A column that would have to leave its bounds to ease the cut is of no help.
             let easing = variable.bounds.end(Direction::Down.times(value));
-            if (variable.value - easing).abs() > NEGLIGIBLE {
+            if (variable.value - easing).abs() > ZERO {
                 binding += value * value;
             }
         }
@@ -117,7 +115,7 @@ impl Cut {
             let kept = is_only_term || (value.abs() >= least && !bounds.is_point());
             if !kept {
                 let term = value * bounds.end(Direction::Down.times(value));
-                self.upper += ROUNDING * term.abs() - term;
+                self.upper += LAST_DIGIT * term.abs() - term;
             }
             kept
         });
@@ -134,7 +132,7 @@ impl Cut {
             excess += term.1 * worst(term);
             size += (term.1 * worst(term)).abs() + excess.abs();
         }
-        let (noise, least) = (ROUNDING * size, LEAST_TIGHTENED * self.largest());
+        let (noise, least) = (LAST_DIGIT * size, LEAST_TIGHTENED * self.largest());
         let excess = excess.max(least) + noise;
         for term in self.terms.iter_mut().filter(|term| round.variables[term.0].integer) {
             if term.1.abs() > excess + least {
@@ -150,7 +148,7 @@ impl Cut {
             && let Some(step) = common_step(self.terms.iter().map(|term| term.1))
         {
             let steps = self.upper / step;
-            let whole = (steps + FEASIBILITY + NEGLIGIBLE * steps.abs()).floor();
+            let whole = (steps + FEASIBILITY + ZERO * steps.abs()).floor();
             self.upper = self.upper.min(step * whole);
         }
     }

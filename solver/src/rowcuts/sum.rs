@@ -1,8 +1,8 @@
 //! A linear inequality under construction, with an account of its rounding error.
 
 use super::round::Round;
-use crate::presolve::interval::Direction;
-use crate::presolve::tolerance::{ROUNDING, SAME};
+use crate::numerics::interval::Direction;
+use crate::numerics::tolerance::{LAST_DIGIT, SAME};
 
 /// The inequality `terms <= upper` over a round's variables.
 pub(super) struct Sum {
@@ -81,10 +81,10 @@ impl Sum {
         let error = |&variable: &usize| {
             let left =
                 if self.has_cancelled(variable) { self.coefficients[variable].abs() } else { 0.0 };
-            (left + ROUNDING * self.sizes[variable]) * round.variables[variable].reach
+            (left + LAST_DIGIT * self.sizes[variable]) * round.variables[variable].reach
         };
         side.sign() * self.upper
-            + ROUNDING * self.upper_size
+            + LAST_DIGIT * self.upper_size
             + self.support.iter().map(error).sum::<f64>()
     }
 }

@@ -3,9 +3,8 @@
 //! A sum of tight integer rows in which every column off its bounds has an even coefficient, and
 //! whose side is odd, gives a cut that is violated by one half.
 
-use breakline_model::FEASIBILITY;
-
 use super::round::Round;
+use crate::numerics::tolerance::FEASIBILITY;
 
 /// The most rows and columns in the system; elimination takes cubic time.
 const MOST_ROWS: usize = 600;

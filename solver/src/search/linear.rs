@@ -1,73 +1,97 @@
 //! Linear models, and the linear relaxation of any other.
 
-use std::borrow::Cow;
-
-use breakline_lp::{Limits, Simplex};
-use breakline_model::Model;
+use breakline_lp::{self as lp, Limits, Simplex};
 
 use super::Run;
-use crate::lowering::lower;
+use crate::incumbent::{Solution, violation};
+use crate::numerics::tolerance::{CLEAN, ON_BOUND};
 use crate::problem::{Graphs, Problem};
 use crate::stages::Stages;
 use crate::{Duals, Outcome, Status};
 
-pub fn solve_linear(model: &Model, mut run: Run<'_>) -> Outcome {
-    let may_presolve = run.settings.presolve && !run.settings.duals && model.is_linear();
-    let lowered = lower(model, false);
-    let mut outcome = attempt(model, &lowered, may_presolve, &mut run);
-    if outcome.status == Status::NumericalTrouble && may_presolve {
-        run.note(format_args!("numerical trouble; solving again without presolve"));
-        outcome = attempt(model, &lowered, false, &mut run);
-    }
+/// An LP is solved to this relative gap, whatever the one that is asked for.
+const GAP: f64 = 1e-9;
+
+pub fn solve_linear(mut stages: Stages<'_>, may_presolve: bool, run: &mut Run<'_>) -> Outcome {
+    let is_feasible = !may_presolve || super::presolve(&mut stages, run);
+    let problem =
+        is_feasible.then(|| Problem::new(stages.model(), Graphs::AsStated, false)).flatten();
+    let outcome = problem.map_or(Outcome::empty(Status::Infeasible), |problem| {
+        solve_problem(&problem, &stages, run)
+    });
     Outcome { iterations: run.pivots, seconds: run.stop.seconds(), ..outcome }
 }
 
-fn attempt(model: &Model, lowered: &Model, may_presolve: bool, run: &mut Run<'_>) -> Outcome {
-    let mut stages = Stages::new(model, Cow::Borrowed(lowered));
-    let is_feasible = !may_presolve || super::presolve(&mut stages, run);
-    let Some(problem) =
-        is_feasible.then(|| Problem::new(stages.model(), Graphs::AsStated, false)).flatten()
-    else {
-        return Outcome::empty(Status::Infeasible);
-    };
-    let (mut lp, stop) = (Simplex::new(&problem.program()), run.stop);
+fn solve_problem(problem: &Problem, stages: &Stages<'_>, run: &mut Run<'_>) -> Outcome {
+    let (mut simplex, stop) = (Simplex::new(&problem.program()), run.stop);
     let limits = Limits { should_stop: &|| stop.is_due(), ..Limits::NONE };
-    let mut status = lp.solve(limits);
-    if status == breakline_lp::Status::Optimal {
-        lp.refresh();
-        status = lp.solve(limits);
+    let mut status = simplex.solve(limits);
+    let mut found = solution(&simplex, status, problem, stages);
+    if found.is_none() && status == lp::Status::Optimal && !simplex.is_precise() {
+        status = simplex.solve_precisely(limits);
+        found = solution(&simplex, status, problem, stages);
     }
-    run.pivots += lp.pivots();
-    let mut columns = Vec::new();
-    lp.write_values(&mut columns);
-    // Only the caller knows what the relaxation of a model that is not linear must satisfy.
-    let checked = || {
-        if model.is_linear() { stages.checked(&columns) } else { Some(stages.postsolve(&columns)) }
-    };
-    let values = match status {
-        breakline_lp::Status::Optimal => checked(),
-        breakline_lp::Status::Unbounded if checked().is_some() => {
-            return Outcome::empty(Status::Unbounded);
+    run.pivots += simplex.pivots();
+    match (status, found) {
+        (lp::Status::Infeasible, _) => Outcome::empty(Status::Infeasible),
+        (lp::Status::Unbounded, Some(_)) => Outcome::empty(Status::Unbounded),
+        (_, None) => Outcome::empty(stop.reason().unwrap_or(Status::NumericalTrouble)),
+        (_, Some(found)) => {
+            let objective = run.in_model(found.objective);
+            Outcome {
+                values: Some(found.values),
+                objective,
+                bound: objective,
+                root_bound: objective,
+                duals: (run.settings.duals && stages.original.is_linear())
+                    .then(|| duals(&simplex, stages)),
+                ..Outcome::empty(Status::Optimal)
+            }
         }
-        breakline_lp::Status::Infeasible => return Outcome::empty(Status::Infeasible),
-        _ => None,
+    }
+}
+
+/// The LP's solution, if it passes the checker and, unless it starts a ray, is proven optimal.
+fn solution(
+    simplex: &Simplex,
+    status: lp::Status,
+    problem: &Problem,
+    stages: &Stages<'_>,
+) -> Option<Solution> {
+    if !matches!(status, lp::Status::Optimal | lp::Status::Unbounded) {
+        return None;
+    }
+    let mut columns = Vec::new();
+    simplex.write_values(&mut columns);
+    if !simplex.is_precise() && violation(&columns, problem) > CLEAN {
+        return None;
+    }
+    // Only the caller knows what the relaxation of a model that is not linear must satisfy.
+    let values = match stages.original.is_linear() {
+        true => stages.checked(&columns)?,
+        false => stages.postsolve(&columns, ON_BOUND),
     };
-    let Some(values) = values else {
-        return Outcome::empty(stop.reason().unwrap_or(Status::NumericalTrouble));
-    };
-    let (objective, sign) = (Some(model.objective.value(&values)), model.objective.sense.sign());
-    let duals = (run.settings.duals && model.is_linear()).then(|| Duals {
-        rows: (0..model.rows.len()).map(|row| sign * lp.dual(row) + 0.0).collect(),
-        reduced_costs: (0..model.variables.len())
-            .map(|column| sign * lp.reduced_cost(column) + 0.0)
+    let found = Solution::new(stages.original, stages.units, values, columns);
+    let distance = (found.objective - (simplex.bound() + problem.offset)).abs();
+    let allowed = (GAP * found.objective.abs()).max(stages.units.absolute_gap());
+    let rounding =
+        found.resolution() + crate::numerics::tolerance::RESOLUTION * problem.offset.abs();
+    let is_proven = distance <= allowed || (simplex.is_precise() && distance <= 100.0 * rounding);
+    (is_proven || status == lp::Status::Unbounded).then_some(found)
+}
+
+fn duals(simplex: &Simplex, stages: &Stages<'_>) -> Duals {
+    let (units, sign) = (stages.units, stages.original.objective.sense.sign());
+    let per = |rate: f64, unit: f64| sign * rate * units.objective / unit + 0.0;
+    Duals {
+        rows: units
+            .rows
+            .iter()
+            .enumerate()
+            .map(|(row, &unit)| per(simplex.dual(row), unit))
             .collect(),
-    });
-    Outcome {
-        values: Some(values),
-        objective,
-        bound: objective,
-        root_bound: objective,
-        duals,
-        ..Outcome::empty(Status::Optimal)
+        reduced_costs: (units.variables.iter().enumerate())
+            .map(|(column, &unit)| per(simplex.reduced_cost(column), unit))
+            .collect(),
     }
 }

@@ -15,7 +15,6 @@ mod tightening;
 mod tree;
 mod worker;
 
-use std::borrow::Cow;
 use std::sync::{Arc, LazyLock};
 use std::time::Instant;
 
@@ -24,6 +23,7 @@ use breakline_model::Model;
 use crate::heuristics::complete_start;
 use crate::incumbent::{Incumbent, Solution};
 use crate::lowering::lower;
+use crate::numerics::Units;
 use crate::problem::{Graphs, Problem};
 use crate::relaxation::Relaxation;
 use crate::stages::Stages;
@@ -69,55 +69,99 @@ pub(crate) fn solve_model(
     clock_start: Instant,
     observer: &mut dyn Observer,
 ) -> Outcome {
-    let stop = Stop::new(settings, clock_start);
-    let mut run =
-        Run::new(settings, &stop, Some(observer), model.objective.sense.sign(), f64::INFINITY);
-    if settings.relax || model.is_linear() {
-        return linear::solve_linear(model, run);
-    }
-    if let Some(start) = &settings.start {
+    let (stop, units) = (Stop::new(settings, clock_start), Units::of(model));
+    let mut run = Run::new(
+        settings,
+        &stop,
+        Some(observer),
+        model.objective.sense.sign(),
+        &units,
+        f64::INFINITY,
+    );
+    let mut scaled = units.scaled(model);
+    if let Some(start) = settings.start.as_ref().filter(|_| !settings.relax && !model.is_linear()) {
         match complete_start(model, start, settings, &stop) {
-            Some(solution) => run.adopt(&solution),
+            Some(values) => run.adopt(&Arc::new(Solution::new(model, &units, values, Vec::new()))),
             None => {
                 run.note(format_args!("the starting values lead to no solution, and are ignored"))
             }
         }
     }
-    let lowered = lower(model, true);
-    let mut status = search(model, &lowered, settings.presolve, &mut run);
-    if status == Status::NumericalTrouble && settings.presolve {
-        run.note(format_args!("numerical trouble; searching again without presolve"));
-        (run.bound, run.incumbent.floor) =
-            (run.incumbent.floor.min(run.incumbent.cutoff), f64::INFINITY);
-        status = search(model, &lowered, false, &mut run);
+    let outcome = solve_scaled(model, &units, &scaled, &mut run);
+    if outcome.status != Status::Infeasible || settings.relax {
+        return outcome;
     }
-    run.outcome(status)
+    units.loosen(&mut scaled);
+    if !has_solution(model, &units, &scaled, &run) {
+        return outcome;
+    }
+    run.note(format_args!("no solution is exact; solving again within the feasibility tolerance"));
+    (run.bound, run.incumbent.floor) = (f64::NEG_INFINITY, f64::INFINITY);
+    solve_scaled(model, &units, &scaled, &mut run)
+}
+
+/// Solves with presolve, and after numerical trouble without.
+fn solve_scaled(model: &Model, units: &Units, scaled: &Model, run: &mut Run<'_>) -> Outcome {
+    let settings = run.settings;
+    let is_linear = settings.relax || model.is_linear();
+    let lowered = lower(scaled, !is_linear);
+    let attempt = |may_presolve: bool, run: &mut Run<'_>| {
+        let stages = Stages::new(model, units, &lowered);
+        if is_linear {
+            return linear::solve_linear(stages, may_presolve, run);
+        }
+        let status = search(stages, may_presolve, run);
+        run.outcome(status)
+    };
+    let may_presolve = settings.presolve && (!is_linear || (model.is_linear() && !settings.duals));
+    let outcome = attempt(may_presolve, run);
+    if outcome.status != Status::NumericalTrouble || !may_presolve {
+        return outcome;
+    }
+    run.note(format_args!("numerical trouble; searching again without presolve"));
+    (run.bound, run.incumbent.floor) =
+        (run.incumbent.floor.min(run.incumbent.cutoff), f64::INFINITY);
+    attempt(false, run)
+}
+
+/// Whether a short search finds any solution of a loosened model.
+fn has_solution(model: &Model, units: &Units, loosened: &Model, failed: &Run<'_>) -> bool {
+    const LEAST_BUDGET: u64 = 100_000_000;
+    let _pause = audit::pause();
+    let settings = Settings { gap: f64::MAX, ..failed.settings.clone() };
+    let mut run =
+        Run::new(&settings, failed.stop, None, model.objective.sense.sign(), units, f64::INFINITY);
+    run.work_limit =
+        if failed.nodes <= 1 { LEAST_BUDGET + 10 * failed.work } else { failed.work / 4 };
+    let outcome = solve_scaled(model, units, loosened, &mut run);
+    outcome.values.is_some() || outcome.status == Status::Unbounded
 }
 
 /// A heuristic's search for a solution below `cutoff`: its values, and the work it took.
 pub fn solve_nested(
     model: &Model,
+    units: &Units,
     settings: &Settings,
     stop: &Stop,
     cutoff: f64,
     budget: u64,
 ) -> (Option<Vec<f64>>, u64) {
     let _pause = audit::pause();
-    let mut run = Run::new(settings, stop, None, model.objective.sense.sign(), cutoff);
+    let mut run = Run::new(settings, stop, None, model.objective.sense.sign(), units, cutoff);
     run.work_limit = budget;
-    search(model, &lower(model, true), settings.presolve, &mut run);
+    search(
+        Stages::new(model, units, &lower(&units.scaled(model), true)),
+        settings.presolve,
+        &mut run,
+    );
     (run.incumbent.best.map(|best| best.values.clone()), run.work)
 }
 
-fn search(model: &Model, lowered: &Model, may_presolve: bool, run: &mut Run<'_>) -> Status {
-    let mut stages = Stages::new(model, Cow::Borrowed(lowered));
+fn search(mut stages: Stages<'_>, may_presolve: bool, run: &mut Run<'_>) -> Status {
     relabel(&mut run.incumbent, |best| {
-        best.values
-            .iter()
-            .copied()
-            .chain(std::iter::repeat(f64::NAN))
-            .take(lowered.variables.len())
-            .collect()
+        let mut columns = stages.units.to_ours(&best.values);
+        columns.resize(stages.model().variables.len(), f64::NAN);
+        columns
     });
     for restarts in 0.. {
         let is_feasible = !may_presolve || presolve(&mut stages, run);
@@ -168,6 +212,7 @@ fn relabel(incumbent: &mut Incumbent, columns: impl FnOnce(&Solution) -> Vec<f64
     if let Some(best) = &mut incumbent.best {
         *best = Arc::new(Solution {
             objective: best.objective,
+            terms: best.terms,
             values: best.values.clone(),
             columns: columns(best),
         });

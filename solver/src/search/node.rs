@@ -7,9 +7,9 @@ use super::worker::Worker;
 use crate::NodeOutcome;
 use crate::audit;
 use crate::branching::{Candidate, Choice, Subject, Survey, last_resort};
-use crate::heuristics::{Heuristics, Scene, polish};
-use crate::incumbent::satisfies_rows;
-use crate::tolerance::ZERO;
+use crate::heuristics::{Heuristics, Scene};
+use crate::incumbent::{Offer, violation};
+use crate::numerics::tolerance::{CLEAN, PROGRESS, ZERO};
 
 /// The work from one look at the heuristics' schedule to the next.
 const HEURISTIC_INTERVAL: u64 = 100_000;
@@ -56,7 +56,10 @@ impl<'a> Worker<'a> {
         let mut unobserved = node.origin.as_ref();
         let mut is_heuristic_turn = self.relaxation.work() >= self.next_heuristic;
         let verdict = loop {
-            let status = self.relaxation.propagate_and_solve(self.incumbent.cutoff, u64::MAX);
+            let status = match std::mem::take(&mut self.is_in_doubt) {
+                true => self.relaxation.solve_precisely(self.incumbent.cutoff),
+                false => self.relaxation.propagate_and_solve(self.incumbent.cutoff, u64::MAX),
+            };
             bound = self.relaxation.bound_after(status, bound);
             watch.bounded("propagation and the LP", &self.relaxation, bound, &self.incumbent);
             if let Some(origin) = unobserved.take() {
@@ -67,7 +70,9 @@ impl<'a> Worker<'a> {
                 Status::Optimal => self.examine(bound, std::mem::take(&mut is_heuristic_turn)),
                 Status::Unbounded => Some(self.follow_ray()),
                 Status::Infeasible => Some(Verdict::Closed(NodeOutcome::Infeasible)),
-                Status::Cutoff => Some(self.give_up(bound, NodeOutcome::Pruned)),
+                Status::Cutoff => {
+                    Some(self.give_up(bound.max(self.incumbent.cutoff), NodeOutcome::Pruned))
+                }
                 Status::Stopped => Some(Verdict::Stopped),
                 Status::Trouble | Status::PivotLimit => Some(self.recover(bound)),
             };
@@ -90,8 +95,8 @@ impl<'a> Worker<'a> {
     fn close_unsolved(&mut self, bound: f64) -> Verdict {
         if bound.is_infinite() {
             Verdict::Closed(NodeOutcome::Infeasible)
-        } else if self.incumbent.is_reached_by(bound) {
-            Verdict::Closed(NodeOutcome::Feasible)
+        } else if self.incumbent.objective() - bound <= PROGRESS * (1.0 + bound.abs()) {
+            self.give_up(bound, NodeOutcome::Feasible)
         } else {
             self.give_up(bound, NodeOutcome::Pruned)
         }
@@ -105,18 +110,12 @@ impl<'a> Worker<'a> {
 
     /// Closes the node if the incumbent leaves nothing to find in it.
     fn close_if_settled(&mut self, bound: f64, is_found_here: bool) -> Option<Verdict> {
-        let is_leaf = self.survey.candidates.is_empty();
-        if (is_found_here || is_leaf)
-            && self.incumbent.is_reached_by(bound)
-            && (is_leaf || bound >= self.incumbent.cutoff)
-        {
-            return Some(Verdict::Closed(if is_found_here {
-                NodeOutcome::Feasible
-            } else {
-                NodeOutcome::Pruned
-            }));
-        }
-        (bound >= self.incumbent.cutoff).then(|| self.give_up(bound, NodeOutcome::Pruned))
+        let outcome = if is_found_here && self.survey.candidates.is_empty() {
+            NodeOutcome::Feasible
+        } else {
+            NodeOutcome::Pruned
+        };
+        (bound >= self.incumbent.cutoff).then(|| self.give_up(bound, outcome))
     }
 
     /// Decides on a node whose LP is solved, or narrows it and asks for another solve.
@@ -133,7 +132,21 @@ impl<'a> Worker<'a> {
         if let Some(verdict) = self.close_if_settled(bound, is_found_here) {
             return Some(verdict);
         }
-        if self.survey.candidates.is_empty() {
+        let is_leaf = self.survey.candidates.is_empty();
+        let ties = self.relaxation.objective() + PROGRESS * 1e-4 * (1.0 + bound.abs())
+            >= self.incumbent.cutoff;
+        if (is_leaf || ties) && !self.relaxation.lp.is_precise() {
+            self.is_in_doubt = true;
+            return None;
+        }
+        if self.relaxation.lp.is_precise() && self.incumbent.is_reached_by(bound) {
+            return Some(Verdict::Closed(if is_leaf {
+                NodeOutcome::Feasible
+            } else {
+                NodeOutcome::Pruned
+            }));
+        }
+        if is_leaf {
             return self.settle_doubt(bound);
         }
         if let Some((heuristic, budget)) = heuristic {
@@ -192,10 +205,13 @@ impl<'a> Worker<'a> {
     /// The LP's solution breaks nothing by more than the tolerances, yet it gave no solution as good
     /// as its bound. The node is mended, narrowed or split further; it is never dropped without its bound.
     fn settle_doubt(&mut self, bound: f64) -> Option<Verdict> {
-        let polished = polish(&mut self.relaxation, &self.survey.projection);
-        let is_found_here = polished.is_some_and(|values| {
-            self.incumbent.offer(&values, &self.relaxation.problem, self.context.stages)
-        });
+        let projection = self.survey.finish_projection(&mut self.relaxation);
+        let is_found_here =
+            self.incumbent.offer(projection, true, &self.relaxation.problem, self.context.stages)
+                == Offer::Taken;
+        if self.incumbent.is_reached_by(bound) {
+            return Some(Verdict::Closed(NodeOutcome::Feasible));
+        }
         if let Some(verdict) = self.close_if_settled(bound, is_found_here) {
             return Some(verdict);
         }
@@ -235,6 +251,7 @@ impl<'a> Worker<'a> {
                 if self.survey.is_mendable() {
                     self.incumbent.offer(
                         self.survey.finish_projection(&mut plain),
+                        false,
                         &plain.problem,
                         self.context.stages,
                     );
@@ -258,7 +275,7 @@ impl<'a> Worker<'a> {
                 set.allows(|member| {
                     ray[member] != 0.0 || columns[member].abs() > ZERO || columns[member].is_nan()
                 })
-            }) && satisfies_rows(columns, problem)
+            }) && violation(columns, problem) <= CLEAN
                 && self.context.stages.checked(columns).is_some()
         };
         if (self.survey.is_mendable() && is_start(&self.survey.projection))

@@ -11,10 +11,10 @@ use crate::audit;
 use crate::branching::{Selector, Survey};
 use crate::heuristics::{Heuristic, Heuristics, Scene, polish, search_near_zero};
 use crate::incumbent::Incumbent;
+use crate::numerics::tolerance::INTEGRALITY;
 use crate::pool::Pool;
 use crate::problem::{Graph, Problem};
 use crate::relaxation::Relaxation;
-use crate::tolerance::INTEGRALITY;
 
 pub struct Root<'a> {
     pub context: &'a Context<'a>,
@@ -41,6 +41,9 @@ impl<'a> Root<'a> {
         run: &mut Run<'_>,
     ) -> Root<'a> {
         let mut relaxation = Relaxation::new(Arc::new(problem), pool.active(), context.stop);
+        if relaxation.domain.clone().propagate().is_ok() && relaxation.domain.propagate().is_ok() {
+            relaxation.imply_bounds();
+        }
         basis.inspect(|basis| relaxation.lp.restore(basis));
         let (selector, heuristics) = (
             Selector::new(&relaxation.problem),
@@ -156,8 +159,8 @@ impl<'a> Root<'a> {
             return;
         };
         self.incumbent.adopt(&best);
-        if let Some(values) = polish(&mut self.relaxation, &best.columns) {
-            self.incumbent.offer(&values, &self.relaxation.problem, self.context.stages);
+        if let Some(values) = polish(&self.relaxation, &best.columns) {
+            self.incumbent.offer(&values, true, &self.relaxation.problem, self.context.stages);
             run.absorb(&mut self.incumbent);
         }
     }
@@ -201,7 +204,7 @@ impl<'a> Root<'a> {
     /// all points that this drops. The root must be open.
     pub fn useful_points(&self) -> (Vec<Option<Vec<usize>>>, f64) {
         let (relaxation, allowance) =
-            (&self.relaxation, self.incumbent.cutoff - self.relaxation.bound());
+            (&self.relaxation, self.incumbent.cutoff - self.relaxation.problem.offset);
         let mut is_cheap = Vec::new();
         let useful = |(index, graph): (usize, &Graph)| {
             graph.is_chain().then(|| {
@@ -246,7 +249,7 @@ impl<'a> Root<'a> {
         let renumbered = |graph: usize, point: usize| {
             kept[graph].as_ref().map_or(Some(point), |points| points.binary_search(&point).ok())
         };
-        let basis = basis.with_points(self.relaxation.lp.row_count(), renumbered);
+        let basis = basis.with_points(renumbered);
         let mut root = Root::new(self.context, problem, self.pool, basis, run);
         (root.selector, root.bound) = (self.selector, root.bound.max(self.bound));
         root

@@ -8,6 +8,7 @@ use breakline_model::{Shape, Var};
 use super::worker::Solved;
 use crate::domain::{Restriction, Side};
 use crate::incumbent::{Incumbent, Solution};
+use crate::numerics::Units;
 use crate::problem::Problem;
 use crate::stages::Stages;
 use crate::stop::Stop;
@@ -41,14 +42,15 @@ impl<'a> Run<'a> {
         stop: &'a Stop,
         observer: Option<&'a mut dyn Observer>,
         sign: f64,
+        units: &Units,
         cutoff: f64,
     ) -> Run<'a> {
         Run {
             settings,
             stop,
             observer,
-            sign,
-            incumbent: Incumbent::new(settings.gap, cutoff),
+            sign: sign * units.objective,
+            incumbent: Incumbent::new(settings.gap, units.absolute_gap(), cutoff),
             bound: f64::NEG_INFINITY,
             root_bound: None,
             nodes: 0,
@@ -163,7 +165,7 @@ impl<'a> Run<'a> {
         }
     }
 
-    pub fn outcome(self, status: Status) -> Outcome {
+    pub fn outcome(&self, status: Status) -> Outcome {
         let counts = Outcome {
             nodes: self.nodes,
             iterations: self.pivots,
@@ -178,7 +180,7 @@ impl<'a> Run<'a> {
             bound: self.in_model(self.overall_bound()),
             root_bound: self
                 .in_model(self.root_bound.unwrap_or(self.bound).min(self.incumbent.objective())),
-            values: self.incumbent.best.map(|best| best.values.clone()),
+            values: self.incumbent.best.as_ref().map(|best| best.values.clone()),
             ..counts
         }
     }
@@ -205,12 +207,16 @@ fn describe(restriction: Restriction, problem: &Problem, stages: &Stages<'_>) ->
         Restriction::Region { graph, region } => {
             let graph = &problem.graphs[graph as usize];
             let function = stages.function_origin(graph.function);
-            let interval = |axis: usize| {
-                graph.axis(axis)[region.first[axis] as usize]
-                    ..=graph.axis(axis)[region.last[axis] as usize]
+            let unit = |axis: usize| {
+                stages.units.variables[stages.original.functions[function].inputs()[axis].index()]
             };
-            let corner =
-                |axis: usize| graph.points.coordinate(axis).get(region.without as usize).copied();
+            let interval = |axis: usize| {
+                unit(axis) * graph.axis(axis)[region.first[axis] as usize]
+                    ..=unit(axis) * graph.axis(axis)[region.last[axis] as usize]
+            };
+            let corner = |axis: usize| {
+                graph.points.coordinate(axis).get(region.without as usize).map(|at| unit(axis) * at)
+            };
             match stages.original.functions[function].shape {
                 Shape::Curve(..) => Branch::Curve { function, input: interval(0) },
                 Shape::Surface(..) => Branch::Surface {

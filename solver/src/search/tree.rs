@@ -160,7 +160,7 @@ impl Tree {
 
     /// The LP's basis, in the memory of an earlier node's if there is one.
     #[inline]
-    pub fn save_basis(&mut self, lp: &Simplex) -> Snapshot {
+    pub fn save_basis(&mut self, lp: &mut Simplex) -> Snapshot {
         let mut basis = self.spare_bases.pop().unwrap_or_default();
         lp.save(&mut basis);
         basis

@@ -76,6 +76,8 @@ pub struct Worker<'a> {
     nodes: u64,
     /// The work at which the heuristics' schedule is next looked at.
     pub(super) next_heuristic: u64,
+    /// Whether the next solve is to be in wide arithmetic.
+    pub(super) is_in_doubt: bool,
     /// The work from the start of the epoch to its end, if other threads will be waiting for this one.
     shared_epoch: Option<std::ops::Range<u64>>,
 }
@@ -108,6 +110,7 @@ impl<'a> Worker<'a> {
             plunged: 0,
             nodes: 0,
             next_heuristic: 0,
+            is_in_doubt: false,
             shared_epoch: None,
         }
     }
@@ -261,8 +264,8 @@ impl<'a> Worker<'a> {
     fn add_children(&mut self, id: u64, bound: f64, split: Split, orders: Orders) {
         let parent = self.tree.extend(id, &self.relaxation.domain, self.base);
         let is_plunging = self.continues(bound, parent.depth, orders);
-        let basis = self.tree.save_basis(&self.relaxation.lp);
-        let first_basis = (!is_plunging).then(|| self.tree.save_basis(&self.relaxation.lp));
+        let basis = self.tree.save_basis(&mut self.relaxation.lp);
+        let first_basis = (!is_plunging).then(|| self.tree.save_basis(&mut self.relaxation.lp));
         let Split { candidate, bounds, first } = split;
         for (child, basis, parent) in
             [(1 - first, Some(basis), parent.clone()), (first, first_basis, parent)]

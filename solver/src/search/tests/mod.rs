@@ -3,6 +3,7 @@
 mod cases;
 mod logic;
 mod models;
+mod units;
 pub mod witness;
 
 pub use models::spike;
@@ -10,7 +11,7 @@ pub use models::spike;
 use std::ops::ControlFlow;
 use std::time::Instant;
 
-use breakline_model::{FEASIBILITY, Model, check};
+use breakline_model::{FEASIBILITY, Model, check, slack};
 
 use crate::presolve::tests::exact::{self, Answer};
 use crate::presolve::tests::random::{Generator, seeds};
@@ -36,35 +37,50 @@ fn settings(seed: u64) -> Settings {
     }
 }
 
-/// Asserts that an outcome agrees with exact arithmetic. A solution that is only feasible within
-/// the tolerance may be better than the exact answer, but never worse.
+/// Asserts that an outcome agrees with exact arithmetic. The data are rounded decimals, so where the
+/// outcome is better, it must agree with the model whose rows give way by the checker's tolerance.
 fn assert_agrees(model: &Model, exact: &Answer, outcome: &Outcome) {
     let sign = model.objective.sense.sign();
     if let Some(values) = &outcome.values {
         assert_eq!(check(model, values, FEASIBILITY), []);
     }
-    match exact {
-        Answer::Optimal(point) => {
-            let optimum = sign * model.objective.value(point);
-            assert_eq!(outcome.status, Status::Optimal, "the optimum is at {point:?}");
-            let (found, bound) = (sign * outcome.objective.unwrap(), sign * outcome.bound.unwrap());
-            assert!(
-                found <= optimum + 1e-5 * optimum.abs().max(1.0),
-                "found {found}, but {optimum} is at {point:?}"
-            );
-            assert!(
-                bound <= found && found - bound <= 1e-9 * found.abs().max(1.0) * 1.001,
-                "bound {bound} for {found}"
-            );
+    let loosened = || {
+        let mut model = model.clone();
+        for row in &mut model.rows {
+            (row.lower, row.upper) = (row.lower - slack(row.lower), row.upper + slack(row.upper));
         }
-        Answer::Infeasible => assert!(
-            outcome.status == Status::Infeasible
-                || outcome.values.is_some()
-                || outcome.status == Status::Unbounded,
-            "{outcome:?}"
-        ),
-        Answer::Unbounded(_) => assert_eq!(outcome.status, Status::Unbounded),
-        Answer::Unknown => {}
+        exact::solve(&model)
+    };
+    let assert_possible = |found: f64| match loosened() {
+        Answer::Optimal(point) => {
+            let best = sign * model.objective.value(&point);
+            assert!(found >= best - 1e-8 * best.abs() - 1e-9, "found {found}, beyond {best}");
+        }
+        Answer::Infeasible => panic!("{outcome:?} for an infeasible model"),
+        Answer::Unbounded(_) | Answer::Unknown => {}
+    };
+    match (exact, outcome.status) {
+        (Answer::Optimal(point), status) => {
+            let optimum = sign * model.objective.value(point);
+            assert_eq!(status, Status::Optimal, "the optimum is at {point:?}");
+            let (found, bound) = (sign * outcome.objective.unwrap(), sign * outcome.bound.unwrap());
+            let terms =
+                model.objective.terms.iter().map(|&(var, cost)| (cost * point[var.index()]).abs());
+            let gap = (1.001e-9 * found.abs()).max(1e-9);
+            let margin = gap + 1e-12 * terms.sum::<f64>();
+            assert!(found <= optimum + margin, "found {found}, but {optimum} is at {point:?}");
+            assert!(bound <= found && found - bound <= gap, "bound {bound} for {found}");
+            if found < optimum - margin {
+                assert_possible(found);
+            }
+        }
+        (Answer::Infeasible, Status::Optimal) => assert_possible(sign * outcome.objective.unwrap()),
+        (Answer::Infeasible, Status::Unbounded) => {
+            assert!(matches!(loosened(), Answer::Unbounded(_)))
+        }
+        (Answer::Infeasible, status) => assert_eq!(status, Status::Infeasible),
+        (Answer::Unbounded(_), status) => assert_eq!(status, Status::Unbounded),
+        (Answer::Unknown, _) => {}
     }
 }
 
