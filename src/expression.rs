@@ -38,6 +38,11 @@ pub(crate) struct Resolved {
 }
 
 impl Expression {
+    #[doc(hidden)]
+    pub fn from_terms(terms: Vec<(Variable, f64)>, constant: f64) -> Expression {
+        Expression { terms, constant }
+    }
+
     pub(crate) fn resolve(&self, handles: &Handles) -> Result<Resolved, Error> {
         let numbered = self.terms.iter().map(|&(variable, a)| Ok((handles.var(variable)?, a)));
         let mut terms = numbered.collect::<Result<Vec<_>, Error>>()?;

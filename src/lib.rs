@@ -32,6 +32,8 @@ mod error;
 mod expression;
 mod files;
 mod handle;
+#[cfg(feature = "sprs")]
+mod matrix;
 mod model;
 mod names;
 mod sampling;
