@@ -30,10 +30,12 @@ class Breakline:
             path = Path(next(m["executable"] for m in messages if m.get("executable")))
         self.path = path
 
-    def run(self, *arguments: object, timeout: float | None = None) -> str:
-        """Its standard output."""
+    def run(self, *arguments: object, timeout: float | None = None, given: str = "") -> str:
+        """Its standard output, with `given` as its standard input."""
         command = [str(self.path), *map(str, arguments)]
-        done = subprocess.run(command, capture_output=True, text=True, timeout=timeout, check=False)
+        done = subprocess.run(
+            command, input=given, capture_output=True, text=True, timeout=timeout, check=False
+        )
         if done.returncode != 0:
             raise RefusedError(f"exit status {done.returncode}: {done.stderr.strip()[:500]}")
         return done.stdout
@@ -42,4 +44,10 @@ class Breakline:
         """The JSON answer. Running far past the time limit raises TimeoutExpired."""
         arguments = ["solve", model, "--json", "--quiet", "--time-limit", seconds, *options]
         answer: dict[str, Any] = json.loads(self.run(*arguments, timeout=seconds + 20))
+        return answer
+
+    def solve_text(self, model: str, seconds: float, *options: object) -> dict[str, Any]:
+        """As `solve`, for the contents of a file."""
+        arguments = ["solve", "-", "--json", "--quiet", "--time-limit", seconds, *options]
+        answer: dict[str, Any] = json.loads(self.run(*arguments, timeout=seconds + 20, given=model))
         return answer
