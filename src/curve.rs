@@ -3,7 +3,7 @@
 use std::ops::RangeInclusive;
 
 use crate::sampling::{approximate, collect, sampled};
-use crate::{Error, Formulation};
+use crate::{Error, Formulation, Variable};
 
 /// A piecewise-linear function of one variable, ready for [`Model::curve`](crate::Model::curve),
 /// which reports any fault in its data.
@@ -29,6 +29,7 @@ pub struct Curve {
     slope_after: Option<f64>,
     pub(crate) name: Option<String>,
     pub(crate) formulation: Option<Formulation>,
+    pub(crate) when: Option<Variable>,
 }
 
 impl Curve {
@@ -67,7 +68,14 @@ impl Curve {
     }
 
     fn through(points: Result<(Vec<f64>, Vec<f64>), Error>) -> Curve {
-        Curve { points, slope_before: None, slope_after: None, name: None, formulation: None }
+        Curve {
+            points,
+            slope_before: None,
+            slope_after: None,
+            name: None,
+            formulation: None,
+            when: None,
+        }
     }
 
     /// Continues the curve without end before its first point.
@@ -88,6 +96,11 @@ impl Curve {
     /// Gives the function a formulation of its own, in place of the solve's.
     pub fn formulation(self, formulation: Formulation) -> Curve {
         Curve { formulation: Some(formulation), ..self }
+    }
+
+    /// Lets a binary switch the function. At 1 it holds; at 0 its input and output are zero.
+    pub fn when(self, binary: Variable) -> Curve {
+        Curve { when: Some(binary), ..self }
     }
 
     pub(crate) fn build(self) -> Result<breakline_model::Curve, Error> {

@@ -2,7 +2,8 @@
 
 use std::path::Path;
 
-use breakline_formats::{self as formats, AtomicFile, Loaded, ReadOptions};
+use breakline_formats::{self as formats, AtomicFile, Format, Loaded, ReadOptions};
+use breakline_formulations::{formulate, unswitch};
 
 use crate::{Error, ErrorKind, Formulation, Model, Solution, Variable};
 
@@ -94,9 +95,12 @@ impl Model {
     /// an MPS or LP file that any MIP solver reads.
     pub fn write(&self, path: impl AsRef<Path>, formulation: Formulation) -> Result<(), Error> {
         self.inner.validate().map_err(Error::model)?;
-        let formulated = breakline_formulations::formulate(&self.inner, formulation)
+        let formulated = formulate(&self.inner, formulation)
             .map_err(|cause| Error::new(ErrorKind::Formulation, cause))?;
-        formats::write_model(&formulated.model, path.as_ref()).map_err(Error::write)
+        let holds_switches = Format::from_path(path.as_ref()) == Some(Format::Json);
+        let plain = (!holds_switches).then(|| unswitch(&formulated.model)).flatten();
+        let model = plain.map_or(formulated.model, |plain| plain.model);
+        formats::write_model(&model, path.as_ref()).map_err(Error::write)
     }
 
     /// Reads the values in a solution file, for [`Settings::start`](crate::Settings::start) or

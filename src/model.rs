@@ -95,9 +95,10 @@ impl Model {
         let (name, formulation) = (self.function_name(curve.name.take()), curve.formulation);
         let place = |error: Error| error.at(format_args!("function '{name}'"));
         let x = self.linear(x).map_err(place)?;
+        let when = self.switch(curve.when).map_err(place)?;
         let graph = Arc::new(curve.build().map_err(place)?);
         let shape = Shape::Curve(self.input(x, format!("{name}_x")), graph);
-        Ok(self.output(name, shape, formulation))
+        Ok(self.output(name, shape, formulation, when))
     }
 
     /// Adds a variable that equals `surface` at (`x`, `y`), and confines both to its grid.
@@ -110,9 +111,10 @@ impl Model {
         let (name, formulation) = (self.function_name(surface.name.take()), surface.formulation);
         let place = |error: Error| error.at(format_args!("function '{name}'"));
         let (x, y) = (self.linear(x).map_err(place)?, self.linear(y).map_err(place)?);
+        let when = self.switch(surface.when).map_err(place)?;
         let graph = Arc::new(surface.build().map_err(place)?);
         let inputs = [self.input(x, format!("{name}_x")), self.input(y, format!("{name}_y"))];
-        Ok(self.output(name, Shape::Surface(inputs, graph), formulation))
+        Ok(self.output(name, Shape::Surface(inputs, graph), formulation, when))
     }
 
     /// Replaces the objective with one to minimise.
@@ -252,6 +254,10 @@ impl Model {
         Err(Error::model(format_args!("its switch '{}' is not binary", switch.name)))
     }
 
+    fn switch(&self, binary: Option<Variable>) -> Result<Option<Var>, Error> {
+        binary.map(|binary| Ok(self.condition(binary, true)?.binary)).transpose()
+    }
+
     fn set_objective(&mut self, sense: Sense, objective: Expression) -> Result<(), Error> {
         let Resolved { terms, constant } =
             self.linear(objective).map_err(|error| error.at("the objective"))?;
@@ -280,9 +286,15 @@ impl Model {
         var
     }
 
-    fn output(&mut self, name: String, shape: Shape, formulation: Option<Formulation>) -> Variable {
+    fn output(
+        &mut self,
+        name: String,
+        shape: Shape,
+        formulation: Option<Formulation>,
+        when: Option<Var>,
+    ) -> Variable {
         let output = self.free_variable(name.clone());
-        self.push_function(plain::Function { name, output, shape, formulation });
+        self.push_function(plain::Function { name, output, shape, formulation, when });
         self.handles.variable_at(output.index())
     }
 

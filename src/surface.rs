@@ -3,7 +3,7 @@
 use breakline_model::MOST_POINTS;
 
 use crate::sampling::{collect, sampled, too_many_points};
-use crate::{Error, Formulation, Triangulation};
+use crate::{Error, Formulation, Triangulation, Variable};
 
 /// A piecewise-linear function of two variables on a triangulated grid, ready for
 /// [`Model::surface`](crate::Model::surface), which reports any fault in its data.
@@ -26,6 +26,7 @@ pub struct Surface {
     grid: Result<Grid, Error>,
     pub(crate) name: Option<String>,
     pub(crate) formulation: Option<Formulation>,
+    pub(crate) when: Option<Variable>,
 }
 
 #[derive(Clone, Debug)]
@@ -69,7 +70,7 @@ impl Surface {
     }
 
     fn on(grid: Result<Grid, Error>) -> Surface {
-        Surface { grid, name: None, formulation: None }
+        Surface { grid, name: None, formulation: None, when: None }
     }
 
     /// Chooses how the cells are cut into triangles.
@@ -85,6 +86,11 @@ impl Surface {
     /// Gives the function a formulation of its own, in place of the solve's.
     pub fn formulation(self, formulation: Formulation) -> Surface {
         Surface { formulation: Some(formulation), ..self }
+    }
+
+    /// Lets a binary switch the function. At 1 it holds; at 0 its inputs and output are zero.
+    pub fn when(self, binary: Variable) -> Surface {
+        Surface { when: Some(binary), ..self }
     }
 
     pub(crate) fn build(self) -> Result<breakline_model::Surface, Error> {

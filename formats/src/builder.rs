@@ -16,6 +16,9 @@ use crate::text::keyword;
 /// Variables and rows are numbered in 32 bits, whatever the options say.
 const MOST_ITEMS: usize = u32::MAX as usize;
 
+/// The role of an indicator's binary, for [`Builder::require_binary`].
+pub(crate) const INDICATOR: &str = "switches an indicator constraint";
+
 pub(crate) struct Builder<'t> {
     pub model: Model,
     pub warnings: Warnings<'t>,
@@ -23,8 +26,8 @@ pub(crate) struct Builder<'t> {
     by_name: FxHashMap<Cow<'t, str>, Var>,
     constraints: usize,
     nonzeros: usize,
-    /// The switches of indicator rows; their bounds may come later in the file.
-    switches: Vec<(Var, Place)>,
+    /// Variables that must be binary, each with its role; their bounds may come later in the file.
+    switches: Vec<(Var, &'static str, Place)>,
 }
 
 /// A set as an MPS or LP file lists it.
@@ -115,8 +118,8 @@ impl<'t> Builder<'t> {
         )
     }
 
-    pub fn require_binary(&mut self, switch: Var, place: impl Into<Place>) {
-        self.switches.push((switch, place.into()));
+    pub fn require_binary(&mut self, switch: Var, role: &'static str, place: impl Into<Place>) {
+        self.switches.push((switch, role, place.into()));
     }
 
     /// Adds a set with its members in order of weight.
@@ -145,11 +148,11 @@ impl<'t> Builder<'t> {
     }
 
     pub fn finish(mut self) -> Parsed<(Model, Warnings<'t>)> {
-        for &(switch, place) in &self.switches {
+        for &(switch, role, place) in &self.switches {
             let variable = self.model.variable(switch);
             if !variable.is_binary() {
                 let name = &variable.name;
-                bail!(place, "'{name}' switches an indicator constraint, but is not binary");
+                bail!(place, "'{name}' {role}, but is not binary");
             }
         }
         name_the_unnamed(&mut self.model.rows, "R", |row: &mut Row| &mut row.name);

@@ -93,6 +93,11 @@ impl<'m> Portable<'m> {
                     "function '{name}' has two inputs, which MPS and LP cannot express; {FORMULATE}"
                 ));
             };
+            if function.when.is_some() {
+                return Err(format!(
+                    "function '{name}' has a switch, which MPS and LP cannot express; {FORMULATE}"
+                ));
+            }
             let (first, last) = curve.domain();
             let variable = self.model.variable(*input);
             let [least, greatest] = variable.reach();

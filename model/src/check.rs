@@ -111,6 +111,13 @@ impl Judge<'_> {
     }
 
     fn function(&self, function: &Function) -> Option<String> {
+        if let Some(switch) = function.when.filter(|switch| self.values[switch.index()] <= 0.5) {
+            let mut own = function.inputs().iter().chain([&function.output]);
+            let stray = own.find(|var| !self.within(self.values[var.index()], 0.0, 0.0, 0.0))?;
+            let [switch, name] = [switch, *stray].map(|var| &self.model.variable(var).name);
+            let value = self.values[stray.index()];
+            return Some(format!("'{switch}' switches it off, but '{name}' is {value}"));
+        }
         let z = self.values[function.output.index()];
         match &function.shape {
             Shape::Curve(input, curve) => {

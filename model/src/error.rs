@@ -23,6 +23,8 @@ pub enum ModelError {
     RepeatedVariable { place: String, name: String },
     #[error("indicator constraint '{row}' is switched by '{name}', which is not binary")]
     NotBinary { row: String, name: String },
+    #[error("function '{function}' is switched by '{name}', which is not binary")]
+    SwitchNotBinary { function: String, name: String },
 }
 
 pub(crate) fn require_finite(value: f64, place: impl FnOnce() -> String) -> Result<(), ModelError> {

@@ -54,13 +54,15 @@ pub struct Function {
     pub shape: Shape,
     /// A formulation for this function, in place of the solve's own.
     pub formulation: Option<Formulation>,
+    /// A binary that switches the function. At 1 it holds; at 0 its inputs and output are all zero.
+    pub when: Option<Var>,
 }
 
 impl Function {
     /// A function of one variable.
     pub fn curve(name: impl Into<String>, input: Var, output: Var, curve: Curve) -> Function {
         let shape = Shape::Curve(input, Arc::new(curve));
-        Function { name: name.into(), output, shape, formulation: None }
+        Function { name: name.into(), output, shape, formulation: None, when: None }
     }
 
     /// A function of two variables.
@@ -71,7 +73,7 @@ impl Function {
         surface: Surface,
     ) -> Function {
         let shape = Shape::Surface(inputs, Arc::new(surface));
-        Function { name: name.into(), output, shape, formulation: None }
+        Function { name: name.into(), output, shape, formulation: None, when: None }
     }
 
     /// Its one or two inputs.
@@ -80,6 +82,11 @@ impl Function {
             Shape::Curve(input, _) => std::slice::from_ref(input),
             Shape::Surface(inputs, _) => inputs,
         }
+    }
+
+    /// Its inputs, its output and its switch.
+    pub fn variables(&self) -> impl Iterator<Item = Var> {
+        self.inputs().iter().copied().chain([self.output]).chain(self.when)
     }
 
     /// Its inputs, for renumbering.

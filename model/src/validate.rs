@@ -5,7 +5,7 @@ use crate::{Model, ModelError, Var};
 
 impl Model {
     /// Checks that numbers are numbers, that handles belong to this model, that no list repeats a
-    /// variable and that indicators are binary.
+    /// variable and that switches are binary.
     pub fn validate(&self) -> Result<(), ModelError> {
         let mut lists =
             Lists { model: self, last_seen_in: vec![0; self.variables.len()], count: 0 };
@@ -36,8 +36,15 @@ impl Model {
         }
         for function in &self.functions {
             // One variable may fill several of a function's places, as in x = f(x).
-            for &var in function.inputs().iter().chain([&function.output]) {
+            for var in function.variables() {
                 lists.distinct([var], || format!("function '{}'", function.name))?;
+            }
+            let switch = function.when.map(|switch| self.variable(switch));
+            if let Some(switch) = switch.filter(|switch| !switch.is_binary()) {
+                return Err(ModelError::SwitchNotBinary {
+                    function: function.name.clone(),
+                    name: switch.name.clone(),
+                });
             }
         }
         Ok(())

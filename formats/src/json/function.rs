@@ -24,9 +24,10 @@ enum Key {
     SlopeBefore,
     SlopeAfter,
     Formulation,
+    When,
 }
 
-const KEYS: [(&str, Key); 9] = [
+const KEYS: [(&str, Key); 10] = [
     ("name", Key::Name),
     ("inputs", Key::Inputs),
     ("output", Key::Output),
@@ -36,6 +37,7 @@ const KEYS: [(&str, Key); 9] = [
     ("slope_before", Key::SlopeBefore),
     ("slope_after", Key::SlopeAfter),
     ("formulation", Key::Formulation),
+    ("when", Key::When),
 ];
 
 const RULES: [(&str, &Triangulation); 4] = [
@@ -93,6 +95,7 @@ struct Fields<'t> {
     diagonals: Option<Table<Diagonal>>,
     slopes: [Option<f64>; 2],
     formulation: Option<Formulation>,
+    when: Option<Var>,
 }
 
 impl<'t> Fields<'t> {
@@ -129,6 +132,11 @@ impl<'t> Fields<'t> {
             Key::Triangulation => self.diagonals = Some(diagonals(cursor)?),
             Key::SlopeBefore => self.slopes[0] = Some(cursor.finite()?),
             Key::SlopeAfter => self.slopes[1] = Some(cursor.finite()?),
+            Key::When => {
+                let switch = variable(cursor)?;
+                builder.require_binary(switch, "switches a function", place);
+                self.when = Some(switch);
+            }
             Key::Formulation => {
                 let parsed = cursor.string()?.value.parse::<Formulation>();
                 self.formulation = Some(parsed.map_err(|error| fault(place, error.to_string()))?);
@@ -149,7 +157,8 @@ impl<'t> Fields<'t> {
             }
             _ => bail!(start, "there must be one list of breakpoints for each input"),
         };
-        Ok(Function { name: String::new(), output, shape, formulation: self.formulation })
+        let Fields { formulation, when, .. } = self;
+        Ok(Function { name: String::new(), output, shape, formulation, when })
     }
 
     fn curve(&self, mut axis: Axis, values: Table<f64>) -> Parsed<Curve> {

@@ -9,7 +9,7 @@ use rustc_hash::FxHashSet;
 use super::cursor::{Cursor, Text, required};
 use super::function::read_function;
 use crate::ReadOptions;
-use crate::builder::Builder;
+use crate::builder::{Builder, INDICATOR};
 use crate::fault::{Parsed, bail};
 use crate::number::require_sides;
 use crate::terms::Terms;
@@ -191,7 +191,7 @@ impl<'t> Reader<'t> {
         })?;
         let switch = required(switch, "variable", "an indicator", start)?;
         let binary = self.builder.known(&switch.value, switch.place)?;
-        self.builder.require_binary(binary, switch.place);
+        self.builder.require_binary(binary, INDICATOR, switch.place);
         Ok(Condition { binary, value })
     }
 

@@ -152,6 +152,9 @@ impl<W: Write> Writer<'_, W> {
             }
             Shape::Surface(_, surface) => self.surface(surface)?,
         }
+        if let Some(switch) = &function.when {
+            self.key("when")?.name(switch)?;
+        }
         match function.formulation {
             Some(formulation) => write_string(self.key("formulation")?.out, formulation.name()),
             None => Ok(()),

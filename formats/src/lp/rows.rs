@@ -4,6 +4,7 @@ use breakline_model::{Condition, Row, Var, widen};
 
 use super::lexer::{Comparison, Kind};
 use super::read::Reader;
+use crate::builder::INDICATOR;
 use crate::fault::{Parsed, bail, unsupported};
 use crate::number::{finite, require_sides};
 use crate::text::after_prefix;
@@ -49,7 +50,7 @@ impl<'t> Reader<'t> {
                 }
                 _ => bail!(start, "an indicator's condition must be 'binary = 0' or 'binary = 1'"),
             };
-            self.builder.require_binary(condition.binary, start);
+            self.builder.require_binary(condition.binary, INDICATOR, start);
             row = Row { condition: Some(condition), ..self.comparison()? };
         }
         if self.continues_line() {

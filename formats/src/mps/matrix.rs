@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::bounds::FirstSet;
 use super::sets::Sets;
-use crate::builder::Builder;
+use crate::builder::{Builder, INDICATOR};
 use crate::fault::{Parsed, Place, bail, unsupported};
 use crate::number::{finite, finite_number, number, require_sides, try_number};
 
@@ -266,7 +266,7 @@ impl<'t> Matrix<'t> {
         if row.condition.replace(Condition { binary, value }).is_some() {
             bail!(name, "row '{name}' has two indicators");
         }
-        builder.require_binary(binary, switch);
+        builder.require_binary(binary, INDICATOR, switch);
         Ok(())
     }
 

@@ -77,6 +77,7 @@ impl<'a> Index<'a> {
         for function in &model.functions {
             self.claim(function.inputs());
             self.claim(&[function.output]);
+            self.claim(function.when.as_slice());
         }
         for row in &model.rows {
             if let Some(condition) = row.condition {

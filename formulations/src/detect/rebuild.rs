@@ -154,5 +154,6 @@ impl<'a> Builder<'a> {
 fn renumbered(mut function: Function, mut map: impl FnMut(Var) -> Var) -> Function {
     function.inputs_mut().iter_mut().for_each(|input| *input = map(*input));
     function.output = map(function.output);
+    function.when = function.when.map(map);
     function
 }

@@ -13,6 +13,9 @@ pub(super) fn write(writer: &mut Writer, mesh: &Mesh) {
         chain.push((var, difference(mesh.points[step[1]], mesh.points[step[0]])));
     }
     writer.link(mesh, mesh.points[0], &chain);
+    if let Some(switch) = writer.switch {
+        writer.at_most_zero([(chain[0].0, 1.0), (switch, -1.0)]);
+    }
     for pair in chain.windows(2) {
         writer.at_most_zero([(pair[1].0, 1.0), (pair[0].0, -1.0)]);
     }

@@ -2,6 +2,9 @@
 //!
 //! Each formulation has a function that writes it and one that gives the values of its variables,
 //! in the same order, at a point of the graph.
+//!
+//! A switched function gets the perspective form: every constant is multiplied by the switch, so
+//! that the weights sum to it, and the variables that are added are zero while it is off.
 
 mod incremental;
 mod mesh;
@@ -14,7 +17,7 @@ use std::ops::Range;
 
 use breakline_model::{Formulation, Function, MOST_NONZEROS, Model, Shape, Var};
 
-use mesh::Mesh;
+use mesh::{Location, Mesh};
 use writer::Writer;
 
 /// Why a function has no such formulation.
@@ -81,7 +84,7 @@ pub fn formulate(model: &Model, default: Formulation) -> Result<Formulated, Form
     let mut parts = Vec::with_capacity(model.functions.len());
     for (index, function) in model.functions.iter().enumerate() {
         let formulation = function.formulation.unwrap_or(default);
-        let [variables, rows, sets] = writer.begin(index);
+        let [variables, rows, sets] = writer.begin(index, function.when);
         write(&mut writer, function, formulation)?;
         let model = &writer.model;
         let variables = variables..model.variables.len();
@@ -125,11 +128,21 @@ fn write(
     Ok(())
 }
 
+fn values_at(mesh: &Mesh, at: &Location, formulation: Formulation) -> Vec<f64> {
+    match formulation {
+        Formulation::Inc => incremental::values(mesh, at),
+        Formulation::Mc => piecewise::mc_values(mesh, at),
+        Formulation::Cc => piecewise::cc_values(mesh, at),
+        Formulation::DLog => piecewise::dlog_values(mesh, at),
+        formulation => ordered::values(mesh, at, formulation),
+    }
+}
+
 impl Formulated {
     /// Extends one value per variable of the original model to the added variables.
     ///
-    /// A function with an input that is NaN leaves its variables NaN; an output that is NaN is
-    /// filled in where the inputs are known.
+    /// A function with an input or a switch that is NaN leaves its variables NaN; an output that is
+    /// NaN is filled in where they are known.
     pub fn extend_start(&self, start: &[f64]) -> Vec<f64> {
         let mut values = start.to_vec();
         values.resize(self.model.variables.len(), f64::NAN);
@@ -137,18 +150,18 @@ impl Formulated {
             let Ok(mesh) = Mesh::new(&self.model, &part.function, part.formulation) else {
                 continue;
             };
-            let Some(at) = mesh.locate(&values) else { continue };
-            let added = match part.formulation {
-                Formulation::Inc => incremental::values(&mesh, &at),
-                Formulation::Mc => piecewise::mc_values(&mesh, &at),
-                Formulation::Cc => piecewise::cc_values(&mesh, &at),
-                Formulation::DLog => piecewise::dlog_values(&mesh, &at),
-                formulation => ordered::values(&mesh, &at, formulation),
+            let (added, height) = match part.function.when.map_or(1.0, |on| values[on.index()]) {
+                on if on > 0.5 => {
+                    let Some(at) = mesh.locate(&values) else { continue };
+                    (values_at(&mesh, &at, part.formulation), mesh.position(&at)[mesh::OUTPUT])
+                }
+                off if off <= 0.5 => (ordered::values_while_off(&mesh, part.variables.len()), 0.0),
+                _ => continue,
             };
             values[part.variables.clone()].copy_from_slice(&added);
             let output = &mut values[part.function.output.index()];
             if output.is_nan() {
-                *output = mesh.position(&at)[mesh::OUTPUT];
+                *output = height;
             }
         }
         values

@@ -22,12 +22,15 @@ pub(super) fn write(writer: &mut Writer, mesh: &Mesh, formulation: Formulation) 
         writer.model.variables[weights[spacer].index()].upper = 0.0;
     }
     let rays = write_rays(writer, mesh);
+    let off = write_off(writer, mesh);
     for (axis, places) in ordered_axes(mesh, slots.len()) {
         let group = |place: &Vec<usize>| place.iter().map(|&k| weights[k]).collect();
         let groups: Vec<Vec<Var>> = places.iter().map(group).collect();
         if formulation == Formulation::Sos2 {
             let sums: Vec<Var> = groups.iter().map(|group| write_sum(writer, group)).collect();
-            writer.sos2(rays[0].into_iter().chain(sums).chain(rays[1]).collect());
+            writer.sos2(
+                rays[0].into_iter().chain(sums).chain(rays[1]).chain(off.iter().copied()).collect(),
+            );
             continue;
         }
         let segments = groups.len() - 1;
@@ -37,7 +40,8 @@ pub(super) fn write(writer: &mut Writer, mesh: &Mesh, formulation: Formulation) 
         };
         let selector = selector.expect("the built-in codes fit any axis that fits in memory");
         let digits = writer.select(&selector, |place| &groups[place]);
-        if formulation == Formulation::Zzi {
+        // A declared code promises the search weights that sum to one.
+        if formulation == Formulation::Zzi && writer.switch.is_none() {
             let points: Vec<Point> =
                 places.iter().map(|place| mesh.points[slots[place[0]]]).collect();
             let along = |axis: usize| points.iter().map(|point| point[axis]).collect();
@@ -61,6 +65,9 @@ pub(super) fn values(mesh: &Mesh, at: &Location, formulation: Formulation) -> Ve
     let weight = |k: usize| if is_spacer(&slots, k) { 0.0 } else { by_point[slots[k]] };
     let mut values: Vec<f64> = (0..slots.len()).map(weight).collect();
     values.extend((0..2).filter(|&end| mesh.rays[end].is_some()).map(|end| at.beyond[end]));
+    if needs_off(mesh) {
+        values.extend([0.0; 2]);
+    }
     for (_, places) in ordered_axes(mesh, slots.len()) {
         if formulation == Formulation::Sos2 {
             let summed = places.iter().filter(|place| place.len() > 1);
@@ -77,6 +84,15 @@ pub(super) fn values(mesh: &Mesh, at: &Location, formulation: Formulation) -> Ve
         let cover = BicliqueCover::triangle_selection(surface);
         let needed = |side: &[usize]| corners.iter().any(|corner| side.contains(corner));
         values.extend(cover.levels().iter().map(|sides| f64::from(needed(&sides[0]))));
+    }
+    values
+}
+
+/// The values of the `count` variables of any formulation while its function is switched off.
+pub(super) fn values_while_off(mesh: &Mesh, count: usize) -> Vec<f64> {
+    let mut values = vec![0.0; count];
+    if needs_off(mesh) {
+        values[count - 1] = 1.0;
     }
     values
 }
@@ -115,8 +131,8 @@ fn ordered_axes(mesh: &Mesh, weights: usize) -> impl Iterator<Item = (usize, Pla
         (0..weights).for_each(|k| places[[k / width, k % width][axis]].push(k));
         (axis, places)
     };
-    let rays = mesh.rays.iter().flatten().count();
-    (0..mesh.inputs()).map(places).filter(move |(_, places)| places.len() + rays > 2)
+    let others = mesh.rays.iter().flatten().count() + 2 * usize::from(needs_off(mesh));
+    (0..mesh.inputs()).map(places).filter(move |(_, places)| places.len() + others > 2)
 }
 
 /// Adds the distance along each ray to the last two rows, which define the input and the output.
@@ -132,6 +148,20 @@ fn write_rays(writer: &mut Writer, mesh: &Mesh) -> [Option<Var>; 2] {
         }
         Some(distance)
     })
+}
+
+/// Whether a ray is left that weights of zero would not stop.
+fn needs_off(mesh: &Mesh) -> bool {
+    mesh.function.when.is_some() && mesh.rays.iter().any(Option::is_some)
+}
+
+/// A spacer and the complement of the switch. At the end of the set they keep the rays at zero
+/// while the function is off.
+fn write_off(writer: &mut Writer, mesh: &Mesh) -> Vec<Var> {
+    let Some(switch) = writer.switch.filter(|_| needs_off(mesh)) else { return Vec::new() };
+    let [spacer, off] = [0.0, 1.0].map(|upper| writer.continuous('u', 0.0, upper));
+    writer.plain_row([(off, 1.0), (switch, 1.0)], 1.0, 1.0);
+    vec![spacer, off]
 }
 
 /// A variable equal to the sum of `group`.

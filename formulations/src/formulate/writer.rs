@@ -12,6 +12,8 @@ pub(super) struct Writer {
     pub model: Model,
     /// The position of the function being written.
     pub function: usize,
+    /// Its switch, which takes the place of every constant 1 in its rows.
+    pub switch: Option<Var>,
     /// Whether a coefficient was too large for a valid model.
     pub overflowed: bool,
     stem: String,
@@ -29,6 +31,7 @@ impl Writer {
         Writer {
             model,
             function: 0,
+            switch: None,
             overflowed: false,
             stem,
             prefix: String::new(),
@@ -37,8 +40,8 @@ impl Writer {
     }
 
     /// Turns to another function, and gives the numbers of variables, rows and sets so far.
-    pub fn begin(&mut self, function: usize) -> [usize; 3] {
-        (self.function, self.counts) = (function, [0; 26]);
+    pub fn begin(&mut self, function: usize, switch: Option<Var>) -> [usize; 3] {
+        (self.function, self.switch, self.counts) = (function, switch, [0; 26]);
         self.prefix = format!("{}{}_", self.stem, function + 1);
         [self.model.variables.len(), self.model.rows.len(), self.model.sets.len()]
     }
@@ -71,8 +74,30 @@ impl Writer {
         binaries
     }
 
-    /// Adds a row without its zero terms.
+    /// Adds a row, with its sides multiplied by the switch if there is one.
     pub fn row(&mut self, terms: impl IntoIterator<Item = (Var, f64)>, lower: f64, upper: f64) {
+        let Some(switch) = self.switch else { return self.plain_row(terms, lower, upper) };
+        let (own, terms): (Vec<_>, Vec<_>) = terms.into_iter().partition(|term| term.0 == switch);
+        let own: f64 = own.iter().map(|term| term.1).sum();
+        let beyond = |side: f64| terms.iter().copied().chain([(switch, own - side)]);
+        if lower == upper {
+            return self.plain_row(beyond(lower), 0.0, 0.0);
+        }
+        if lower.is_finite() {
+            self.plain_row(beyond(lower), 0.0, f64::INFINITY);
+        }
+        if upper.is_finite() {
+            self.plain_row(beyond(upper), f64::NEG_INFINITY, 0.0);
+        }
+    }
+
+    /// Adds a row without its zero terms.
+    pub fn plain_row(
+        &mut self,
+        terms: impl IntoIterator<Item = (Var, f64)>,
+        lower: f64,
+        upper: f64,
+    ) {
         let terms: Vec<(Var, f64)> = terms.into_iter().filter(|term| term.1 != 0.0).collect();
         self.overflowed |= !terms.iter().all(|term| term.1.abs() < INFINITE);
         let row = Row::new(self.name('r'), terms, lower, upper);

@@ -9,4 +9,5 @@ mod paper;
 mod solved_detection;
 mod solving;
 mod support;
+mod switches;
 mod writing;

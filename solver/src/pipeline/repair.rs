@@ -7,6 +7,7 @@
 use std::ops::ControlFlow;
 use std::time::Instant;
 
+use breakline_formulations::unswitch;
 use breakline_model::Model;
 
 use crate::search::solve_model;
@@ -26,6 +27,7 @@ pub(super) fn repaired(
     clock: Instant,
 ) -> Option<Outcome> {
     let nearby = around(functional, outcome.values.as_deref()?);
+    let nearby = unswitch(&nearby).map_or(nearby, |plain| plain.model);
     let brief = Settings {
         gap: 0.0,
         node_limit: Some(NODE_LIMIT),

@@ -2,7 +2,9 @@
 
 use std::borrow::Cow;
 
-use breakline_formulations::{Detected, Formulated, FormulationError, formulate};
+use breakline_formulations::{
+    Detected, Formulated, FormulationError, Unswitched, formulate, unswitch,
+};
 use breakline_model::{FEASIBILITY, Formulation, Function, Model, Violation, check};
 
 use crate::Settings;
@@ -13,6 +15,7 @@ pub(super) struct Route<'a> {
     judged: Cow<'a, Model>,
     detected: Option<&'a Detected>,
     formulated: Option<Formulated>,
+    unswitched: Option<Unswitched>,
 }
 
 impl<'a> Route<'a> {
@@ -23,10 +26,15 @@ impl<'a> Route<'a> {
     ) -> Result<Route<'a>, FormulationError> {
         let relaxed = settings.relax && !user.is_linear();
         let judged = if relaxed { Cow::Owned(relaxation(user)) } else { Cow::Borrowed(user) };
-        let mut route = Route { user, judged, detected, formulated: None };
-        if has_named_formulation(route.functional(), settings) {
-            route.formulated = Some(formulate(route.functional(), settings.formulation)?);
+        let mut route = Route { user, judged, detected, formulated: None, unswitched: None };
+        let functional = match settings.relax {
+            true => with_perspective_hulls(route.functional(), settings),
+            false => Cow::Borrowed(route.functional()),
+        };
+        if has_named_formulation(&functional, settings) {
+            route.formulated = Some(formulate(&functional, settings.formulation)?);
         }
+        route.unswitched = unswitch(route.searched());
         Ok(route)
     }
 
@@ -37,7 +45,11 @@ impl<'a> Route<'a> {
 
     /// The model that the search gets.
     pub(super) fn searched(&self) -> &Model {
-        self.formulated.as_ref().map_or(self.functional(), |formulated| &formulated.model)
+        match (&self.unswitched, &self.formulated) {
+            (Some(unswitched), _) => &unswitched.model,
+            (None, Some(formulated)) => &formulated.model,
+            (None, None) => self.functional(),
+        }
     }
 
     /// Whether any function has become rows.
@@ -47,14 +59,18 @@ impl<'a> Route<'a> {
 
     /// Whether the search works on the user's own model.
     pub(super) fn is_direct(&self) -> bool {
-        self.detected.is_none() && self.formulated.is_none()
+        self.detected.is_none() && self.formulated.is_none() && self.unswitched.is_none()
     }
 
     /// The user's starting values as the search's; NaN stays unknown.
     pub(super) fn forward(&self, start: &[f64]) -> Vec<f64> {
         let start = self.detected.map_or_else(|| start.to_vec(), |d| d.map_start(start));
-        match &self.formulated {
+        let start = match &self.formulated {
             Some(formulated) => formulated.extend_start(&start),
+            None => start,
+        };
+        match &self.unswitched {
+            Some(unswitched) => unswitched.extend_start(&start),
             None => start,
         }
     }
@@ -73,6 +89,19 @@ pub(super) fn has_named_formulation(model: &Model, settings: &Settings) -> bool 
     model.functions.iter().any(|function| chosen(function) != Formulation::Native)
 }
 
+/// The model with weights for its native switched functions, which relax to the hull of the graph
+/// and the origin. The rows of [`unswitch`] would allow more.
+fn with_perspective_hulls<'m>(model: &'m Model, settings: &Settings) -> Cow<'m, Model> {
+    let mut weighted = Cow::Borrowed(model);
+    for (index, function) in model.functions.iter().enumerate() {
+        let is_native = function.formulation.unwrap_or(settings.formulation) == Formulation::Native;
+        if is_native && function.when.is_some() {
+            weighted.to_mut().functions[index].formulation = Some(Formulation::Sos2);
+        }
+    }
+    weighted
+}
+
 /// The linear rows and bounds that every relaxation of the model keeps. Of a function it keeps the
 /// domain: whether a point is in the hull of the graph is a linear program of its own.
 fn relaxation(model: &Model) -> Model {
@@ -83,7 +112,10 @@ fn relaxation(model: &Model) -> Model {
     }
     for function in &model.functions {
         for (axis, input) in function.inputs().iter().enumerate() {
-            let (first, last) = function.shape.domain(axis);
+            let (mut first, mut last) = function.shape.domain(axis);
+            if function.when.is_some() {
+                (first, last) = (first.min(0.0), last.max(0.0));
+            }
             let variable = &mut variables[input.index()];
             (variable.lower, variable.upper) =
                 (variable.lower.max(first), variable.upper.min(last));

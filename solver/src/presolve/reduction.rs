@@ -132,6 +132,7 @@ impl Renumbering {
             output: self.0[function.output.index()],
             shape: function.shape.clone(),
             formulation: function.formulation,
+            when: function.when.map(|switch| self.0[switch.index()]),
         };
         copy.inputs_mut().iter_mut().for_each(|input| *input = self.0[input.index()]);
         copy

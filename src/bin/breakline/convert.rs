@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use breakline_formats::{Format, write_model};
-use breakline_formulations::formulate;
+use breakline_formulations::{formulate, unswitch};
 use breakline_model::{Formulation, Model};
 
 use crate::command::formulation_parser;
@@ -47,12 +47,12 @@ pub fn write(
     source: &Path,
 ) -> Result<(), Failure> {
     let for_other_solvers = matches!(Format::from_path(to), Some(Format::Mps | Format::Lp));
-    match chosen.or(for_other_solvers.then_some(Formulation::Zzi)) {
-        Some(formulation) if !model.functions.is_empty() => {
-            let formulated = formulate(model, formulation);
-            write_model(&formulated.map_err(|cause| Failure::in_file(source, cause))?.model, to)?;
-        }
-        _ => write_model(model, to)?,
-    }
-    Ok(())
+    let formulation = chosen.or(for_other_solvers.then_some(Formulation::Zzi));
+    let formulated = (formulation.filter(|_| !model.functions.is_empty()))
+        .map(|formulation| formulate(model, formulation))
+        .transpose()
+        .map_err(|cause| Failure::in_file(source, cause))?;
+    let model = formulated.as_ref().map_or(model, |formulated| &formulated.model);
+    let plain = for_other_solvers.then(|| unswitch(model)).flatten();
+    Ok(write_model(plain.as_ref().map_or(model, |plain| &plain.model), to)?)
 }
