@@ -55,7 +55,7 @@ pub use handle::{Row, Variable};
 pub use model::Model;
 pub use sampling::linspace;
 pub use settings::{Branching, Settings};
-pub use solution::Solution;
+pub use solution::{Alternative, Solution};
 pub use solve::{Event, Incumbent};
 pub use surface::Surface;
 

@@ -113,9 +113,16 @@ impl Settings {
         self
     }
 
-    /// Whether to keep the duals of a linear model, which is then not presolved.
+    /// Whether to compute [duals](crate::Solution::dual). A linear model is then not presolved.
     pub fn duals(mut self, on: bool) -> Settings {
         self.inner.duals = on;
+        self
+    }
+
+    /// Keeps up to this many of the best distinct solutions that the search comes across, for
+    /// [`Solution::solutions`](crate::Solution::solutions).
+    pub fn solutions(mut self, count: usize) -> Settings {
+        self.inner.solutions = count;
         self
     }
 

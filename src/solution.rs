@@ -48,16 +48,23 @@ impl Solution {
         relative_gap(self.outcome.objective, self.outcome.bound)
     }
 
-    /// The objective's rate of change with the constant on a row's binding side. It needs a
-    /// linear model and [`Settings::duals`](crate::Settings::duals).
+    /// The objective's rate of change with the constant on a row's binding side, while the
+    /// solution's integers, sets and pieces stay as they are. It needs
+    /// [`Settings::duals`](crate::Settings::duals).
     pub fn dual(&self, row: Row) -> Result<f64, Error> {
         Ok(self.duals()?.rows[self.handles.row(row)?])
     }
 
-    /// The objective's rate of change with a variable's binding bound. It needs a linear model and
-    /// [`Settings::duals`](crate::Settings::duals).
+    /// The objective's rate of change with a variable's binding bound, or with the value of one
+    /// that is fixed as an integer or by a set. It needs [`Settings::duals`](crate::Settings::duals).
     pub fn reduced_cost(&self, variable: Variable) -> Result<f64, Error> {
         Ok(self.duals()?.reduced_costs[self.handles.var(variable)?.index()])
+    }
+
+    /// The best distinct solutions found, best first, so that the first has this one's values.
+    /// Empty without [`Settings::solutions`](crate::Settings::solutions).
+    pub fn solutions(&self) -> impl ExactSizeIterator<Item = Alternative<'_>> {
+        self.outcome.solutions.iter().map(|found| Alternative { found, handles: &self.handles })
     }
 
     /// The number of nodes solved.
@@ -86,7 +93,32 @@ impl Solution {
     }
 
     fn duals(&self) -> Result<&Duals, Error> {
-        let message = "duals need a linear model solved to optimality with `Settings::duals`";
+        let message = "duals need `Settings::duals`, a solution, and time for one more LP";
         self.outcome.duals.as_ref().ok_or_else(|| Error::new(ErrorKind::NoSolution, message))
+    }
+}
+
+/// One of the [solutions](Solution::solutions) that a solve found. It has passed the checker.
+#[derive(Clone, Copy, Debug)]
+pub struct Alternative<'a> {
+    found: &'a breakline_solver::Alternative,
+    handles: &'a Handles,
+}
+
+impl<'a> Alternative<'a> {
+    /// Its objective.
+    pub fn objective(&self) -> f64 {
+        self.found.objective
+    }
+
+    /// The value of a variable or an expression.
+    pub fn value(&self, of: impl Into<Expression>) -> Result<f64, Error> {
+        of.into().evaluate(self.handles, &self.found.values)
+    }
+
+    /// Every variable with its value.
+    pub fn values(&self) -> impl Iterator<Item = (Variable, f64)> + use<'a> {
+        let (handles, values) = (self.handles, self.found.values.iter().enumerate());
+        values.map(move |(k, &value)| (handles.variable_at(k), value))
     }
 }

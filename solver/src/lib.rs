@@ -26,6 +26,6 @@ mod stop;
 use search::tests::witness as audit;
 
 pub use event::{Branch, Event, NodeOutcome, NodeRecord, Observer, Progress};
-pub use outcome::{Duals, Outcome, Status, relative_gap};
+pub use outcome::{Alternative, Duals, Outcome, Status, relative_gap};
 pub use pipeline::{MOST_THREADS, SolveError, solve};
 pub use settings::Settings;

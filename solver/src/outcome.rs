@@ -46,13 +46,22 @@ impl fmt::Display for Status {
     }
 }
 
-/// The dual solution of a linear model, in the model's own sense.
+/// The dual solution, in the model's own sense, with integers, sets and pieces fixed.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Duals {
     /// Per row, the objective's rate of change with the row's binding side.
     pub rows: Vec<f64>,
     /// Per variable, its cost less its column priced at the row duals.
     pub reduced_costs: Vec<f64>,
+}
+
+/// One of the solutions that a solve found.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Alternative {
+    /// Its objective.
+    pub objective: f64,
+    /// One value per variable.
+    pub values: Vec<f64>,
 }
 
 /// The result of a solve. Objectives and bounds are in the model's own sense.
@@ -68,8 +77,10 @@ pub struct Outcome {
     pub bound: Option<f64>,
     /// The bound when the root node was finished.
     pub root_bound: Option<f64>,
-    /// Present for a solved linear model when the settings ask for it.
+    /// Present with the values when the settings ask for it, and there was time.
     pub duals: Option<Duals>,
+    /// As many distinct solutions as were asked for and found, best first.
+    pub solutions: Vec<Alternative>,
     /// Nodes solved.
     pub nodes: u64,
     /// Simplex pivots.
@@ -90,6 +101,7 @@ impl Outcome {
             bound: None,
             root_bound: None,
             duals: None,
+            solutions: Vec::new(),
             nodes: 0,
             iterations: 0,
             seconds: 0.0,

@@ -3,9 +3,11 @@
 //! Whatever happens on the way, values leave here only if they pass the checker on the user's own
 //! model. A model that needs neither detection nor formulation is searched in place, without a copy.
 
+mod prices;
 mod relay;
 mod repair;
 mod route;
+mod shortlist;
 #[cfg(test)]
 mod tests;
 mod validate;
@@ -17,9 +19,10 @@ use breakline_formulations::{Detected, FormulationError, detect};
 use breakline_model::{Formulation, Model, ModelError};
 
 use crate::search::solve_model;
-use crate::{Event, Observer, Outcome, Settings, Status, relative_gap};
+use crate::{Alternative, Event, Observer, Outcome, Settings, Status, relative_gap};
 use relay::Relay;
 use route::{Route, has_named_formulation};
+use shortlist::Shortlist;
 pub use validate::MOST_THREADS;
 
 /// Why a solve did not start.
@@ -51,8 +54,17 @@ pub fn solve(
     let may_detect =
         settings.detect && !settings.relax && settings.formulation == Formulation::Native;
     let detected = may_detect.then(|| detect(model)).flatten();
-    let run = Run { model, clock, relay: Relay::new(observer) };
-    let outcome = run.solve(detected.as_ref(), settings)?;
+    let mut shortlist = Shortlist::new(settings.solutions);
+    let run = Run { model, clock, relay: Relay::new(observer, &mut shortlist) };
+    let mut outcome = run.solve(detected.as_ref(), &prices::with_reserve(model, settings))?;
+    if settings.duals && outcome.duals.is_none() {
+        prices::attach(model, &mut outcome, settings, clock);
+    }
+    if shortlist.is_wanted() {
+        let answer = outcome.objective.zip(outcome.values.clone());
+        let answer = answer.map(|(objective, values)| Alternative { objective, values });
+        outcome.solutions = shortlist.finish(&model.objective, answer);
+    }
     Ok(Outcome { seconds: clock.elapsed().as_secs_f64(), ..outcome })
 }
 

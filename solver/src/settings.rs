@@ -33,8 +33,10 @@ pub struct Settings {
     pub zigzag_branching: bool,
     /// Whether to solve only the linear relaxation: functions become the hulls of their graphs.
     pub relax: bool,
-    /// Whether to report the duals of a linear model, which is then not presolved.
+    /// Whether to report duals. A linear model is then not presolved.
     pub duals: bool,
+    /// How many of the best distinct solutions to keep in the outcome.
+    pub solutions: usize,
     /// A starting solution, one value per variable; the search completes those that are NaN.
     pub start: Option<Vec<f64>>,
     /// Whether to send [`Event::Node`](crate::Event::Node) for every node.
@@ -59,6 +61,7 @@ impl Default for Settings {
             zigzag_branching: true,
             relax: false,
             duals: false,
+            solutions: 0,
             start: None,
             record_nodes: false,
             interrupt: None,

@@ -26,7 +26,7 @@ pub use error::StudyError;
 pub use function::FunctionStudy;
 pub use generate::{Family, generate};
 pub use relaxation::Relaxation;
-pub use report::{MAX_NODES as MAX_REPORT_NODES, report};
+pub use report::{MAX_NODES as MAX_REPORT_NODES, Solved, report, report_with};
 pub use subject::Envelope;
 pub use tree::{Recorder, Summary, Tree, TreeFormat, summary_json, summary_table};
 

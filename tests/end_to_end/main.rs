@@ -6,10 +6,12 @@ mod files;
 mod library;
 mod library_errors;
 mod limits;
+mod prices;
 #[cfg(target_os = "linux")]
 mod process;
 #[cfg(unix)]
 mod snippets;
+mod solutions;
 mod study;
 mod support;
 mod units;

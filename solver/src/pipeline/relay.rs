@@ -3,11 +3,13 @@
 use std::ops::ControlFlow;
 
 use super::route::Route;
+use super::shortlist::Shortlist;
 use crate::{Event, NodeRecord, Observer, Outcome, Progress};
 
 /// The caller's observer, over all the searches of one solve.
 pub(super) struct Relay<'a> {
     observer: &'a mut dyn Observer,
+    shortlist: &'a mut Shortlist,
     flow: ControlFlow<()>,
     /// One more than the greatest node id passed on.
     next_id: u64,
@@ -23,8 +25,14 @@ struct Earlier {
 }
 
 impl<'a> Relay<'a> {
-    pub(super) fn new(observer: &'a mut dyn Observer) -> Relay<'a> {
-        Relay { observer, flow: ControlFlow::Continue(()), next_id: 0, earlier: Earlier::default() }
+    pub(super) fn new(observer: &'a mut dyn Observer, shortlist: &'a mut Shortlist) -> Relay<'a> {
+        Relay {
+            observer,
+            shortlist,
+            flow: ControlFlow::Continue(()),
+            next_id: 0,
+            earlier: Earlier::default(),
+        }
     }
 
     pub(super) fn send(&mut self, event: &Event<'_>) {
@@ -62,7 +70,17 @@ impl<'a> Relay<'a> {
         self.send(&Event::Node(&node));
     }
 
+    /// Offers any solution of the search to the shortlist, whether it improves or not.
+    fn gather(&mut self, route: &Route<'_>, values: &[f64]) {
+        if self.shortlist.is_wanted()
+            && let Ok(values) = route.back(values)
+        {
+            self.shortlist.offer(route.objective(), &values);
+        }
+    }
+
     fn send_incumbent(&mut self, route: &Route<'_>, progress: Progress, values: &[f64]) {
+        self.gather(route, values);
         let progress = self.overall(progress);
         if route.is_direct() {
             self.send(&Event::Incumbent { progress, values });
@@ -94,6 +112,6 @@ impl Observer for Leg<'_, '_> {
     }
 
     fn wants_values(&self) -> bool {
-        self.relay.observer.wants_values()
+        self.relay.observer.wants_values() || self.relay.shortlist.is_wanted()
     }
 }

@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use breakline_formulations::{
     Detected, Formulated, FormulationError, Unswitched, formulate, unswitch,
 };
-use breakline_model::{FEASIBILITY, Formulation, Function, Model, Violation, check};
+use breakline_model::{FEASIBILITY, Formulation, Function, Model, Objective, Violation, check};
 
 use crate::Settings;
 
@@ -36,6 +36,11 @@ impl<'a> Route<'a> {
         }
         route.unswitched = unswitch(route.searched());
         Ok(route)
+    }
+
+    /// The user's objective.
+    pub(super) fn objective(&self) -> &Objective {
+        &self.user.objective
     }
 
     /// The model with its functions, declared or detected.

@@ -31,7 +31,12 @@ fn conclusion(x: f64, z: f64) -> Outcome {
         bound: Some(z),
         ..Outcome::empty(Status::Optimal)
     };
-    let mut run = Run { model: &model, clock: Instant::now(), relay: Relay::new(&mut observer) };
+    let mut shortlist = Shortlist::new(0);
+    let mut run = Run {
+        model: &model,
+        clock: Instant::now(),
+        relay: Relay::new(&mut observer, &mut shortlist),
+    };
     run.conclude(&route, claim, &settings)
 }
 
@@ -66,7 +71,12 @@ fn a_faulty_detection_is_answered_by_solving_as_written() {
         }
         ControlFlow::Continue(())
     };
-    let run = Run { model: &model, clock: Instant::now(), relay: Relay::new(&mut observer) };
+    let mut shortlist = Shortlist::new(0);
+    let run = Run {
+        model: &model,
+        clock: Instant::now(),
+        relay: Relay::new(&mut observer, &mut shortlist),
+    };
     let settings = Settings { record_nodes: true, ..Settings::default() };
     let outcome = run.solve(Some(&detected), &settings).unwrap();
     assert_eq!((outcome.status, outcome.functions), (Status::Optimal, 0));

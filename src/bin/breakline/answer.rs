@@ -4,7 +4,7 @@ use std::fmt::{self, Write};
 
 use breakline_formats::user_variables;
 use breakline_model::Model;
-use breakline_solver::{Outcome, relative_gap};
+use breakline_solver::{Outcome, Settings, relative_gap};
 use serde::{Serialize, Serializer};
 
 use crate::wording::{percent, rounded, unsigned_zero};
@@ -33,16 +33,49 @@ struct Answer<'a> {
     seconds: f64,
     functions: usize,
     values: Values<'a>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    duals: Option<RowValues<'a>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    reduced_costs: Option<Values<'a>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    solutions: Option<Vec<Listed<'a>>>,
 }
 
-struct Values<'a>(&'a Model, &'a Outcome);
+#[derive(Serialize)]
+struct Listed<'a> {
+    objective: f64,
+    values: Values<'a>,
+}
+
+/// One number per variable, or none at all.
+struct Values<'a>(&'a Model, Option<&'a [f64]>);
 
 impl<'a> Values<'a> {
-    fn named(&self) -> impl Iterator<Item = (&'a str, f64)> {
-        let values = self.1.values.as_deref();
+    fn reduced_costs(model: &'a Model, outcome: &'a Outcome) -> Values<'a> {
+        Values(model, outcome.duals.as_ref().map(|duals| duals.reduced_costs.as_slice()))
+    }
+
+    fn named(&self) -> impl Iterator<Item = (&'a str, f64)> + use<'a> {
+        let values = self.1;
         user_variables(self.0).map_while(move |(var, variable)| {
             Some((variable.name.as_str(), unsigned_zero(values?[var.index()])))
         })
+    }
+}
+
+/// The dual of each row, or none at all.
+struct RowValues<'a>(&'a Model, &'a Outcome);
+
+impl<'a> RowValues<'a> {
+    fn named(&self) -> impl Iterator<Item = (&'a str, f64)> + use<'a> {
+        let duals = self.1.duals.iter().flat_map(|duals| &duals.rows);
+        self.0.rows.iter().zip(duals).map(|(row, &dual)| (row.name.as_str(), unsigned_zero(dual)))
+    }
+}
+
+impl Serialize for RowValues<'_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_map(self.named())
     }
 }
 
@@ -53,7 +86,11 @@ impl Serialize for Values<'_> {
 }
 
 /// One line of JSON, with every digit of every number.
-pub fn json(model: &Model, outcome: &Outcome) -> serde_json::Result<Vec<u8>> {
+pub fn json(model: &Model, outcome: &Outcome, asked: &Settings) -> serde_json::Result<Vec<u8>> {
+    let solutions = outcome.solutions.iter().map(|found| Listed {
+        objective: unsigned_zero(found.objective),
+        values: Values(model, Some(&found.values)),
+    });
     let answer = Answer {
         version: VERSION,
         status: outcome.status.name(),
@@ -64,7 +101,10 @@ pub fn json(model: &Model, outcome: &Outcome) -> serde_json::Result<Vec<u8>> {
         iterations: outcome.iterations,
         seconds: outcome.seconds,
         functions: outcome.functions,
-        values: Values(model, outcome),
+        values: Values(model, outcome.values.as_deref()),
+        duals: asked.duals.then_some(RowValues(model, outcome)),
+        reduced_costs: asked.duals.then(|| Values::reduced_costs(model, outcome)),
+        solutions: (asked.solutions > 0).then(|| solutions.collect()),
     };
     let mut line = Vec::with_capacity(256 + BYTES_PER_VALUE * model.variables.len());
     serde_json::to_writer(&mut line, &answer)?;
@@ -88,18 +128,39 @@ pub fn text(model: &Model, outcome: &Outcome) -> Result<String, fmt::Error> {
     writeln!(text, "iterations  {}", outcome.iterations)?;
     writeln!(text, "seconds     {:.3}", outcome.seconds)?;
 
-    let values = Values(model, outcome);
-    let nonzero: Vec<_> = values.named().filter(|&(_, value)| value != 0.0).collect();
+    if !outcome.solutions.is_empty() {
+        let objectives = outcome.solutions.iter().take(MOST_LISTED).map(|it| rounded(it.objective));
+        let more = if outcome.solutions.len() > MOST_LISTED { ", ..." } else { "" };
+        writeln!(text, "solutions   {}{more}", objectives.collect::<Vec<_>>().join(", "))?;
+    }
+
+    let values = Values(model, outcome.values.as_deref()).named();
+    list(&mut text, "", values, "values are nonzero; --solution or --json gives them")?;
+    let duals = RowValues(model, outcome).named();
+    list(&mut text, "duals\n", duals, "duals are nonzero; --json gives them")?;
+    let costs = Values::reduced_costs(model, outcome).named();
+    list(&mut text, "reduced costs\n", costs, "reduced costs are nonzero; --json gives them")?;
+    Ok(text)
+}
+
+/// The nonzero numbers under a heading, or their count and `if_many`.
+fn list<'a>(
+    text: &mut String,
+    heading: &str,
+    named: impl Iterator<Item = (&'a str, f64)>,
+    if_many: &str,
+) -> fmt::Result {
+    let nonzero: Vec<_> = named.filter(|&(_, value)| value != 0.0).collect();
     match nonzero.len() {
         0 => {}
         1..=MOST_LISTED => {
             let width = nonzero.iter().map(|(name, _)| name.chars().count()).fold(10, usize::max);
-            writeln!(text)?;
+            write!(text, "\n{heading}")?;
             for (name, value) in nonzero {
                 writeln!(text, "{name:0$}  {1}", width.min(WIDEST_NAME), rounded(value))?;
             }
         }
-        count => writeln!(text, "\n{count} values are nonzero; --solution or --json gives them.")?,
+        count => writeln!(text, "\n{count} {if_many}.")?,
     }
-    Ok(text)
+    Ok(())
 }

@@ -5,10 +5,10 @@ use std::path::PathBuf;
 use breakline_formats::read_solution;
 use breakline_model::{FEASIBILITY, Model, check};
 
-use crate::command::nonnegative;
 use crate::failure::Failure;
 use crate::input::Input;
 use crate::output::{print, warn};
+use crate::parsers::nonnegative;
 use crate::wording::{counted, rounded};
 
 const EXAMPLES: &str = "\

@@ -1,7 +1,5 @@
 //! The subcommands. Each one's own arguments sit beside the code that runs it.
 
-use breakline_model::Formulation;
-use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{CommandFactory, Parser};
 use clap_complete::Shell;
 
@@ -41,47 +39,8 @@ pub enum Command {
     },
 }
 
-/// Parses a formulation's name, and lists the names in help and completions.
-pub fn formulation_parser() -> impl TypedValueParser<Value = Formulation> {
-    PossibleValuesParser::new(Formulation::ALL.iter().map(|formulation| formulation.name()))
-        .try_map(|name| name.parse::<Formulation>())
-}
-
-/// Parses a finite number that is zero or more.
-pub fn nonnegative(text: &str) -> Result<f64, &'static str> {
-    let number = text.parse().ok().filter(|number| (0.0..f64::INFINITY).contains(number));
-    number.ok_or("expected a number that is zero or more")
-}
-
-/// Parses a number of bytes, such as `500M` or `1.5GB`.
-pub fn size(text: &str) -> Result<usize, &'static str> {
-    let digits = text.trim_end_matches(char::is_alphabetic);
-    let shift = match text[digits.len()..].to_ascii_uppercase().as_str() {
-        "" | "B" => Some(0),
-        "K" | "KB" | "KIB" => Some(10),
-        "M" | "MB" | "MIB" => Some(20),
-        "G" | "GB" | "GIB" => Some(30),
-        "T" | "TB" | "TIB" => Some(40),
-        _ => None,
-    };
-    let bytes = shift.zip(nonnegative(digits.trim_end()).ok());
-    let bytes = bytes.map(|(shift, count)| (count * (1u64 << shift) as f64) as usize);
-    bytes.filter(|&bytes| bytes > 0).ok_or("expected a size such as 800M or 4G")
-}
-
 pub fn print_completions(shell: Shell) -> Result<(), Failure> {
     let mut script = Vec::new();
     clap_complete::generate(shell, &mut Command::command(), "breakline", &mut script);
     output::print(&script)
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn sizes_take_binary_suffixes() {
-        assert_eq!(["7", "2k", "1.5 MB"].map(size), [Ok(7), Ok(2048), Ok(3 << 19)]);
-        assert!(["", "0", "-1G", "G", "3X", "inf", "1é"].iter().all(|text| size(text).is_err()));
-    }
 }

@@ -6,9 +6,9 @@ use breakline_formats::{Format, write_model};
 use breakline_formulations::{formulate, unswitch};
 use breakline_model::{Formulation, Model};
 
-use crate::command::formulation_parser;
 use crate::failure::Failure;
 use crate::input::Input;
+use crate::parsers::formulation_parser;
 
 const EXAMPLES: &str = "\
 Examples:

@@ -1,10 +1,7 @@
 //! Why a command ended with exit status 1. A wrong call, status 2, is clap's to report.
 
-use std::fmt::Display;
+use std::fmt::{self, Display};
 use std::path::Path;
-use std::process::ExitCode;
-
-use crate::output;
 
 /// A message for standard error. Any error converts into one with `?`.
 #[derive(Debug)]
@@ -19,10 +16,11 @@ impl Failure {
     pub fn in_file(path: &Path, cause: impl Display) -> Failure {
         Failure(format!("{}: {cause}", path.display()))
     }
+}
 
-    pub fn report(self) -> ExitCode {
-        output::tell(&format!("error: {}\n", self.0));
-        ExitCode::FAILURE
+impl Display for Failure {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.0)
     }
 }
 

@@ -6,9 +6,9 @@ use std::path::PathBuf;
 use breakline_model::Formulation;
 use breakline_study::{Family, generate};
 
-use crate::command::formulation_parser;
 use crate::convert;
 use crate::failure::Failure;
+use crate::parsers::formulation_parser;
 
 const EXAMPLES: &str = "\
 Examples:

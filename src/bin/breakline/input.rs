@@ -6,9 +6,9 @@ use std::path::Path;
 use breakline_formats::{Loaded, ReadOptions, read_model};
 use breakline_model::{Model, Sense};
 
-use crate::command::size;
 use crate::failure::Failure;
 use crate::output::warn;
+use crate::parsers::size;
 
 /// How a model file is read.
 #[derive(clap::Args)]

@@ -9,6 +9,7 @@ mod generate;
 mod input;
 mod log;
 mod output;
+mod parsers;
 mod record;
 mod search;
 mod solve;
@@ -28,7 +29,9 @@ use failure::Failure;
 fn main() -> ExitCode {
     let started = Instant::now();
     fail_when_memory_runs_out();
-    run(started).map_or_else(Failure::report, |()| ExitCode::SUCCESS)
+    let Err(failure) = run(started) else { return ExitCode::SUCCESS };
+    output::tell(&format!("error: {failure}\n"));
+    ExitCode::FAILURE
 }
 
 fn run(started: Instant) -> Result<(), Failure> {

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use breakline_formats::AtomicFile;
 use breakline_model::Model;
 use breakline_solver::{Event, Observer, Settings};
-use breakline_study::{MAX_REPORT_NODES, Recorder, Tree, TreeFormat, report};
+use breakline_study::{MAX_REPORT_NODES, Recorder, Solved, Tree, TreeFormat, report_with};
 
 use crate::failure::Failure;
 
@@ -21,7 +21,7 @@ pub struct Flags {
     /// Add the volume and strengthened proportion of the branched function to every node
     #[arg(long)]
     tree_metrics: bool,
-    /// Write an HTML page of the search, which needs no network
+    /// Write an HTML page of the search and the solution's functions, which needs no network
     #[arg(long, value_name = "OUT.html")]
     report: Option<PathBuf>,
 }
@@ -83,7 +83,7 @@ impl Outputs {
     }
 
     /// The report shows all the trees; a tree file holds one.
-    pub fn write(self, trees: &mut [Tree]) -> Result<(), Failure> {
+    pub fn write(self, trees: &mut [Tree], solved: Option<Solved<'_>>) -> Result<(), Failure> {
         if trees.len() != 1 && !self.trees.is_empty() {
             return Err(Failure::new("--tree writes one tree, but several were given"));
         }
@@ -94,7 +94,7 @@ impl Outputs {
             let format = TreeFormat::of(file.path());
             file.save(|out| trees[0].write(format, out))?;
         }
-        save_text(self.report, || Ok(report(&trees.iter().collect::<Vec<_>>())?))
+        save_text(self.report, || Ok(report_with(&trees.iter().collect::<Vec<_>>(), solved)?))
     }
 }
 

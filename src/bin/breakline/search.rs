@@ -6,7 +6,7 @@ use breakline_process::default_memory_limit;
 use breakline_solver::{MOST_THREADS, Settings};
 use clap::builder::RangedU64ValueParser;
 
-use crate::command::{nonnegative, size};
+use crate::parsers::{nonnegative, seconds, size};
 
 /// When a search stops and what it may use.
 #[derive(clap::Args)]
@@ -54,11 +54,4 @@ pub enum Branching {
 
 fn threads_parser() -> RangedU64ValueParser<usize> {
     RangedU64ValueParser::new().range(1..=MOST_THREADS as u64)
-}
-
-/// A time too long to represent is as good as no limit.
-fn seconds(text: &str) -> Result<Duration, &'static str> {
-    let seconds = text.parse::<f64>().ok().filter(|seconds| *seconds >= 0.0);
-    let seconds = seconds.ok_or("expected a number of seconds that is zero or more")?;
-    Ok(Duration::from_secs_f64(seconds.min(f64::from(u32::MAX))))
 }

@@ -1,5 +1,6 @@
 //! `breakline solve`.
 
+use std::num::NonZeroUsize;
 use std::path::PathBuf;
 use std::time::Instant;
 
@@ -7,13 +8,14 @@ use breakline_formats::{AtomicFile, read_solution, save_solution};
 use breakline_model::{Formulation, Model};
 use breakline_process::Signals;
 use breakline_solver::{Outcome, Settings, solve};
+use breakline_study::Solved;
 
 use crate::answer;
-use crate::command::formulation_parser;
 use crate::failure::Failure;
 use crate::input::Input;
 use crate::log::Log;
 use crate::output::{print, warn};
+use crate::parsers::formulation_parser;
 use crate::record::{self, Recorded};
 use crate::search::{Branching, Limits};
 
@@ -36,6 +38,12 @@ pub struct Args {
     /// Print the answer as JSON, with every variable's value
     #[arg(long)]
     json: bool,
+    /// Add duals and reduced costs, with the solution's integers, sets and pieces fixed
+    #[arg(long)]
+    duals: bool,
+    /// List up to this many of the best distinct solutions found
+    #[arg(long, value_name = "N")]
+    solutions: Option<NonZeroUsize>,
     /// Write the best solution to this file
     #[arg(long, value_name = "OUT")]
     solution: Option<PathBuf>,
@@ -99,16 +107,21 @@ pub fn run(args: &Args, started: Instant) -> Result<(), Failure> {
     let mut outcome = solved.map_err(|cause| Failure::in_file(&args.file, cause))?;
     let tree = recorder.map(|recorder| recorder.finish(&outcome));
     outcome.seconds = started.elapsed().as_secs_f64();
+    if args.duals && outcome.values.is_some() && outcome.duals.is_none() {
+        warn("there are no duals: their linear program was stopped, or could not be solved");
+    }
     let saved = solution_file.map_or(Ok(()), |file| save(&model, &outcome, file));
     // Standard output may block for ever, so from here on a signal ends the process.
     drop(signals);
 
     // The answer is worth having even when the solution file could not be written.
     let printed = match args.json {
-        true => print(&answer::json(&model, &outcome)?),
+        true => print(&answer::json(&model, &outcome, &settings)?),
         false => print(answer::text(&model, &outcome)?.as_bytes()),
     };
-    let recorded = tree.map_or(Ok(()), |tree| tree_files.write(&mut [tree?]));
+    let detect = settings.detect && !settings.relax;
+    let solved = outcome.values.as_deref().map(|values| Solved { model: &model, values, detect });
+    let recorded = tree.map_or(Ok(()), |tree| tree_files.write(&mut [tree?], solved));
     saved.and(printed).and(recorded)
 }
 
@@ -123,6 +136,8 @@ impl Args {
             presolve: !method.no_presolve,
             relax: method.relax,
             seed: method.seed,
+            duals: self.duals,
+            solutions: self.solutions.map_or(0, usize::from),
             start: self.start.as_deref().map(|path| read_solution(model, path)).transpose()?,
             ..self.limits.settings()
         })

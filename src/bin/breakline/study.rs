@@ -9,10 +9,10 @@ use breakline_study::{
 };
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 
-use crate::command::formulation_parser;
 use crate::failure::Failure;
 use crate::input::Input;
 use crate::output::print;
+use crate::parsers::formulation_parser;
 use crate::record::{self, save_text};
 use crate::study_compare;
 
@@ -107,7 +107,7 @@ fn tree(args: &TreeArgs) -> Result<(), Failure> {
     let outputs = args.outputs.open()?;
     let mut trees =
         args.files.iter().map(|path| Tree::open(path)).collect::<Result<Vec<_>, _>>()?;
-    outputs.write(&mut trees)?;
+    outputs.write(&mut trees, None)?;
     let summaries: Vec<Summary> = trees.iter().map(Tree::summary).collect();
     print(
         if args.json { summary_json(&summaries) + "\n" } else { summary_table(&summaries) }

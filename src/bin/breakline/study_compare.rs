@@ -10,10 +10,10 @@ use breakline_process::Signals;
 use breakline_solver::Settings;
 use breakline_study::Comparison;
 
-use crate::command::formulation_parser;
 use crate::failure::Failure;
 use crate::input::Input;
 use crate::output::{print, tell, warn};
+use crate::parsers::formulation_parser;
 use crate::record::save_text;
 use crate::search::{Branching, Limits};
 

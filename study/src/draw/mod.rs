@@ -2,10 +2,12 @@
 
 mod chart;
 mod figure;
+mod portrait;
 mod sheet;
 
 pub(crate) use chart::{chart, colour};
 pub(crate) use figure::{FIGURE_STYLE, Figure, Layers};
+pub(crate) use portrait::portrait;
 pub(crate) use sheet::panels;
 
 /// A position on the page, y downwards.

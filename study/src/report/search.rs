@@ -1,6 +1,7 @@
 //! The report on searches: their figures, their progress and their trees.
 
 use super::page::{FIGURE_KEY, Page};
+use super::solution::{Solved, show_functions};
 use super::tree_data::TreeData;
 use crate::draw::{chart, colour, escape};
 use crate::{StudyError, Summary, Tree};
@@ -25,6 +26,11 @@ const TREE_KEY: &str = "<ul class=\"key\">\
 
 /// A page that shows these trees side by side.
 pub fn report(trees: &[&Tree]) -> Result<String, StudyError> {
+    report_with(trees, None)
+}
+
+/// The same, followed by the functions of a solved model.
+pub fn report_with(trees: &[&Tree], solved: Option<Solved<'_>>) -> Result<String, StudyError> {
     let mut models: Vec<&str> = trees.iter().map(|tree| tree.header.model.as_str()).collect();
     models.dedup();
     let mut page =
@@ -37,6 +43,9 @@ pub fn report(trees: &[&Tree]) -> Result<String, StudyError> {
     let summaries: Vec<Summary> = trees.iter().zip(&data).map(summary).collect();
     page.table(RUNS, &Summary::table(&summaries));
     show_searches(&mut page, trees, &data);
+    if let Some(solved) = solved {
+        show_functions(&mut page, solved);
+    }
     Ok(page.finish())
 }
 
