@@ -146,7 +146,8 @@ fn each_limit_has_its_status() {
         ("-sec 0.2 -threads 2", "Stopped on time", "time limit"),
         ("-maxNodes 20", "Stopped on iterations", "node limit"),
         ("-maxSolutions 1", "Stopped on iterations", "solution limit"),
-        ("-allow 5001", "Optimal", "Optimal solution found"),
+        ("-maxIterations 1e2", "Stopped on iterations", "iterations limit"),
+        ("-allow 5001", "Optimal (within gap tolerance)", "Optimal solution found"),
     ] {
         let run = solve(&model, &format!("{options} -solve"));
         assert!(run.status().starts_with(status), "{options}: {}", run.status());
@@ -159,8 +160,22 @@ fn each_limit_has_its_status() {
 #[test]
 fn a_wide_gap_is_met_at_once() {
     let model = hard().replace("\nSubject To", " + 1e6\nSubject To");
-    let run = solve(&model, "-ratio 0.01 -maxNodes 1000 -solve");
-    assert_eq!(run.status(), "Optimal");
+    let run = solve(&model, "-ratio 0.01 -maxNodes 1000.0 -solve");
+    assert_eq!(run.status(), "Optimal (within gap tolerance)");
+}
+
+#[test]
+fn a_cutoff_leaves_only_better_solutions() {
+    assert_eq!(solve(INTEGER, "-cutoff 19.5 -solve").objective(), 20.0);
+    assert_eq!(solve(INTEGER, "-cutoff 20.5 -solve").status(), "Infeasible");
+    assert_eq!(solve(&hard(), "-cutoff -1 -solve").status(), "Infeasible");
+}
+
+#[test]
+fn a_mixed_integer_model_has_the_duals_of_its_fixed_program() {
+    let model = LINEAR.replace("\nEnd", "\nGenerals\n z\nEnd");
+    let run = solve(&model, "-printingOptions all -solve");
+    assert_eq!(run.solution[1..], ["0 c 4 2", "0 x 3 1", "1 y 1 0", "2 z 0 -1"]);
 }
 
 #[test]
@@ -169,7 +184,7 @@ fn a_start_is_the_first_solution() {
     let files = [("m.lp", INTEGER), ("start", start), ("other", "0 w 1")];
     let started = run(&files, "m.lp -mips start -presolve off -solve -solu out");
     let first = started.log.lines().find(|line| line.contains("Integer solution")).unwrap();
-    assert!(first.contains("of 13.0 "), "{first}");
+    assert!(first.contains("of 13 "), "{first}");
     assert_eq!(started.objective(), 20.0);
 
     let mismatched = run(&files, "m.lp -mipstart other -solve -solu out");
@@ -188,7 +203,8 @@ fn tuning_is_ignored_with_a_note() {
 fn a_wrong_call_solves_nothing() {
     for (options, words) in [
         ("-frobnicate 1", "No match for frobnicate"),
-        ("-cutoff 3", "-cutoff is not supported"),
+        ("-reverse", "-reverse is not supported"),
+        ("-maxNodes 1.5", "a whole number"),
         ("-sec soon", "must be a number"),
         ("-ratio -1", "must be a number"),
         ("-direction zero", "one of"),
@@ -214,5 +230,6 @@ fn pyomos_probes_are_answered() {
     let version = run(&[], "-stop");
     let from_first_digit = version.log.trim_start_matches(|c: char| !c.is_ascii_digit());
     assert!(version.code == 0 && from_first_digit.starts_with("2.10.8"), "{}", version.log);
+    assert_eq!(version.log.lines().nth(1), Some("Version: 2.10.8"));
     assert!(run(&[], "dummy -AMPL -stop").messages.contains("No match for AMPL"));
 }

@@ -13,12 +13,12 @@ use crate::keywords::{Keyword, abbreviates};
 use crate::solution::Listing;
 
 /// CBC stops at no relative gap unless it is told to.
-const DEFAULT_GAP: f64 = 1e-9;
+pub const DEFAULT_GAP: f64 = 1e-9;
 
 /// CBC reads the hundreds of a thread count as a mode.
 const THREAD_MODE: usize = 100;
 
-const SWITCH: [(&str, bool); 7] = [
+const SWITCH: [(&str, bool); 12] = [
     ("off", false),
     ("on", true),
     ("more", true),
@@ -26,6 +26,11 @@ const SWITCH: [(&str, bool); 7] = [
     ("ifmove", true),
     ("forceOn", true),
     ("file", true),
+    ("onGlobal", true),
+    ("forceOnGlobal", true),
+    ("forceOnBut", true),
+    ("forceOnStrong", true),
+    ("forceOnButStrong", true),
 ];
 
 #[derive(Default)]
@@ -37,6 +42,9 @@ pub struct Call {
     pub sense: Option<Sense>,
     pub settings: Settings,
     pub absolute_gap: f64,
+    /// A solution must be at least as good as this.
+    pub cutoff: Option<f64>,
+    pub iteration_limit: Option<u64>,
     pub solution_limit: Option<u64>,
     pub listing: Listing,
     pub quiet: bool,
@@ -120,7 +128,8 @@ impl Call {
             }
             Keyword::Seconds => {
                 // -1 is CBC's "no limit".
-                let seconds = if text == "-1" { f64::INFINITY } else { nonnegative(&text)? };
+                let seconds =
+                    if number(&text) == Some(-1.0) { f64::INFINITY } else { nonnegative(&text)? };
                 let limit = Duration::from_secs_f64(seconds.min(u32::MAX.into()));
                 self.settings.time_limit = Some(limit);
             }
@@ -130,6 +139,8 @@ impl Call {
             Keyword::Nodes => {
                 self.settings.node_limit = Some(whole::<u64>(&text)?.saturating_add(1))
             }
+            Keyword::Cutoff => self.cutoff = Some(number(&text).ok_or("a number")?),
+            Keyword::Iterations => self.iteration_limit = Some(whole(&text)?),
             Keyword::Solutions => self.solution_limit = Some(whole(&text)?),
             Keyword::Threads => {
                 self.settings.threads = Some((whole::<usize>(&text)? % THREAD_MODE).max(1));
@@ -151,13 +162,19 @@ fn only_path(slot: &mut Option<PathBuf>, path: &OsStr) -> Result<(), String> {
     slot.replace(path.into()).map_or(Ok(()), |_| Err("given only once".to_owned()))
 }
 
+fn number(text: &str) -> Option<f64> {
+    text.parse().ok().filter(|number: &f64| !number.is_nan())
+}
+
 fn nonnegative(text: &str) -> Result<f64, String> {
-    let number = text.parse().ok().filter(|number: &f64| (0.0..f64::INFINITY).contains(number));
+    let number = number(text).filter(|number| (0.0..f64::INFINITY).contains(number));
     number.ok_or_else(|| "a number that is zero or more".to_owned())
 }
 
+/// Python callers write a count as `1000.0` or `1e3`.
 fn whole<T: FromStr>(text: &str) -> Result<T, String> {
-    text.parse().map_err(|_| "a whole number in range".to_owned())
+    let parsed = text.parse().ok().or_else(|| number(text)?.to_string().parse().ok());
+    parsed.ok_or_else(|| "a whole number in range".to_owned())
 }
 
 fn choice<T: Copy>(text: &str, choices: &[(&str, T)]) -> Result<T, String> {

@@ -14,7 +14,9 @@ pub enum Keyword {
     Seconds,
     RelativeGap,
     AbsoluteGap,
+    Cutoff,
     Nodes,
+    Iterations,
     Solutions,
     Threads,
     Seed,
@@ -35,7 +37,7 @@ pub enum Keyword {
     Unsupported,
 }
 
-const KEYWORDS: [(Keyword, &str); 27] = [
+const KEYWORDS: [(Keyword, &str); 29] = [
     (Keyword::Import, "import"),
     (Keyword::Solve, "solv(e) branch(AndCut)"),
     (Keyword::Relax, "initialS(olve) dualS(implex) primalS(implex) either(Simplex) barr(ier)"),
@@ -47,7 +49,9 @@ const KEYWORDS: [(Keyword, &str); 27] = [
     (Keyword::Seconds, "sec(onds)"),
     (Keyword::RelativeGap, "ratio(Gap)"),
     (Keyword::AbsoluteGap, "allow(ableGap)"),
+    (Keyword::Cutoff, "cuto(ff)"),
     (Keyword::Nodes, "maxN(odes)"),
+    (Keyword::Iterations, "maxIt(erations)"),
     (Keyword::Solutions, "maxSo(lutions)"),
     (Keyword::Threads, "thread(s)"),
     (Keyword::Seed, "randomS(eed) randomC(bcSeed)"),
@@ -62,28 +66,44 @@ const KEYWORDS: [(Keyword, &str); 27] = [
     (Keyword::Stop, "stop quit exit end version"),
     (
         Keyword::Tuning,
-        "basisI(n) basisO(ut) chol(esky) clique(Cuts) combine(Solutions) combine2(Solutions) \
-         cost(Strategy) crash cross(over) cutD(epth) cutL(ength) depth(MiniBab) Dins \
-         DivingC(oefficient) DivingF(ractional) DivingG(uided) DivingL(ineSearch) \
-         DivingP(seudoCost) DivingS(ome) DivingV(ectorLength) dualB(ound) dualP(ivot) \
-         dualT(olerance) dw(Heuristic) fact(orization) feas(ibilityPump) flow(CoverCuts) \
-         GMI(Cuts) gomory(Cuts) greedy(Heuristic) heur(isticsOnOff) hot(StartMaxIts) idiot(Crash) \
-         inc(rement) integerT(olerance) knapsack(Cuts) lagomory(Cuts) latwomir(Cuts) \
-         lift(AndProjectCuts) local(TreeSearch) maxF(actor) maxSaved(Solutions) mess(ages) \
-         mixed(IntegerRoundingCuts) node(Strategy) passC(uts) passF(easibilityPump) \
-         passP(resolve) passT(reeCuts) perturb(ation) pivotAndC(omplement) pivotAndF(ix) \
-         preprocess preT(olerance) primalP(ivot) primalT(olerance) primalW(eight) prio(rityIn) \
-         probing(Cuts) proximity(Search) psi pumpC(utoff) pumpT(une) randomi(zedRounding) \
-         reduce(AndSplitCuts) reduce2(AndSplitCuts) Rens residual(CapacityCuts) Rins \
-         round(ingHeuristic) scal(ing) slog(Level) slow(cutpasses) sosP(rioritize) sprint(Crash) \
-         strat(egy) strong(Branching) trust(PseudoCosts) tune(PreProcess) two(MirCuts) \
-         Vnd(VariableNeighborhoodSearch) zero(HalfCuts) zeroT(olerance)",
+        "allC(ommands) artif(icialCost) auto(Scale) basisI(n) basisO(ut) biasLU bscale chol(esky) \
+         clique(Cuts) combine(Solutions) combine2(Solutions) constraint(fromCutoff) \
+         cost(Strategy) cplex(Use) crash cross(over) cutD(epth) cutL(ength) decomp(ose) \
+         dense(Threshold) depth(MiniBab) dextra3 dextra4 dextra5 Dins dirMiplib dirNetlib \
+         dirSample diveO(pt) diveS(olves) DivingC(oefficient) DivingF(ractional) DivingG(uided) \
+         DivingL(ineSearch) DivingP(seudoCost) DivingS(ome) DivingV(ectorLength) dualB(ound) \
+         dualize dualP(ivot) dualT(olerance) dw(Heuristic) error(sAllowed) expensive(Strong) \
+         exper(iment) extra1 extra2 extra3 extra4 extraV(ariables) fact(orization) \
+         feas(ibilityPump) fix(OnDj) flow(CoverCuts) force(Solution) fraction(forBAB) \
+         gamma(Delta) GMI(Cuts) gomory(Cuts) greedy(Heuristic) heur(isticsOnOff) hOp(tions) \
+         hot(StartMaxIts) idiot(Crash) inc(rement) inf(easibilityWeight) integerT(olerance) \
+         keepN(ames) KKT knapsack(Cuts) lagomory(Cuts) latwomir(Cuts) lift(AndProjectCuts) \
+         local(TreeSearch) maxF(actor) maxSaved(Solutions) mess(ages) mipO(ptions) \
+         mixed(IntegerRoundingCuts) more(MipOptions) more2(MipOptions) moreS(pecialOptions) \
+         moreT(une) multiple(RootPasses) naive(Heuristics) node(Strategy) numberA(nalyze) \
+         objective(Scale) output(Format) passC(uts) passF(easibilityPump) passP(resolve) \
+         passT(reeCuts) perturb(ation) pertV(alue) PFI pivotAndC(omplement) pivotAndF(ix) \
+         pO(ptions) preO(pt) PrepN(ames) preprocess preT(olerance) primalP(ivot) \
+         primalT(olerance) primalW(eight) prio(rityIn) probing(Cuts) proximity(Search) psi \
+         pumpC(utoff) pumpI(ncrement) pumpT(une) randomi(zedRounding) reduce(AndSplitCuts) \
+         reduce2(AndSplitCuts) Rens residual(CapacityCuts) rhs(Scale) Rins round(ingHeuristic) \
+         scal(ing) sleep slog(Level) slow(cutpasses) slp(Value) small(Factorization) sosO(ptions) \
+         sosP(rioritize) spars(eFactor) special(Options) sprint(Crash) strat(egy) \
+         strong(Branching) subs(titution) testO(si) tighten(Factor) trust(PseudoCosts) \
+         tune(PreProcess) two(MirCuts) vector verbose Vnd(VariableNeighborhoodSearch) \
+         vub(heuristic) zero(HalfCuts) zeroT(olerance)",
     ),
-    (Keyword::TuningAction, "allS(lack) doH(euristic) guess"),
+    (
+        Keyword::TuningAction,
+        "allS(lack) doH(euristic) environ(ment) guess network outDup(licates) plus(Minus) tightLP \
+         userCbc userClp",
+    ),
     (
         Keyword::Unsupported,
-        "cuto(ff) maxIt(erations) sosO(ptions) export gsolu(tion) nextB(estSolution) \
-         para(metrics) printM(ask) restoreS(olution) saveS(olution)",
+        "cpp(Generate) csv(Statistics) debug(In) directory export fakeB(ound) gsolu(tion) miplib \
+         netlib netlibB(arrier) netlibD(ual) netlibP(rimal) netlibT(une) nextB(estSolution) \
+         para(metrics) printM(ask) readSt(ored) reallyO(bjectiveScale) reallyS(cale) \
+         restore(Model) restoreS(olution) reverse saveM(odel) saveS(olution) stdin unitTest",
     ),
 ];
 

@@ -1,16 +1,18 @@
 //! breakline behind CBC's command line and solution file, for programs that call CBC.
 
 mod call;
+mod ending;
 mod keywords;
 mod log;
 mod solution;
+mod start;
 
 use std::error::Error;
 use std::path::Path;
 use std::process::ExitCode;
 use std::time::Instant;
 
-use breakline_formats::{AtomicFile, Loaded, ReadOptions, read_model, read_solution};
+use breakline_formats::{AtomicFile, Loaded, ReadOptions, read_model};
 use breakline_model::Model;
 use breakline_process::{Signals, default_memory_limit, fail_when_memory_runs_out};
 use breakline_solver::{Settings, solve};
@@ -18,11 +20,12 @@ use breakline_solver::{Settings, solve};
 use call::Call;
 use log::{Log, say, tell};
 
-/// Callers take the first version number for CBC's. Pyomo negates a maximum below 2.10.2.
+/// Callers take the first version number for CBC's. Pyomo negates a maximum below 2.10.2, and its
+/// `appsi_cbc` wants nothing else on the second line.
 const BANNER: &str = concat!(
-    "breakline with the command line of CBC\nVersion: 2.10.8 (breakline ",
+    "breakline with the command line of CBC\nVersion: 2.10.8\nBuild: breakline ",
     env!("CARGO_PKG_VERSION"),
-    ")\n"
+    "\n"
 );
 
 const USAGE: &str = "\
@@ -32,6 +35,7 @@ Usage: breakline-cbc MODEL [OPTIONS] -solve [-solution FILE]
   -sec SECONDS           time limit
   -ratio GAP             relative gap [default: 1e-9]
   -allow GAP             absolute gap
+  -cutoff VALUE          accept only better solutions
   -maxNodes N            node limit
   -maxSolutions N        stop after this many improving solutions
   -threads N             threads [default: every core]
@@ -49,6 +53,8 @@ fn main() -> ExitCode {
     let started = Instant::now();
     fail_when_memory_runs_out();
     say(BANNER);
+    let words: Vec<_> = std::env::args_os().map(|word| word.display().to_string()).collect();
+    say(&format!("command line - {}\n", words.join(" ")));
     let call = match Call::parse(std::env::args_os().skip(1)) {
         Ok(call) => call,
         Err(cause) => {
@@ -75,18 +81,24 @@ fn run(call: &Call, path: &Path, started: Instant) -> Result<(), Box<dyn Error>>
     }
     let file = call.solution.as_deref().map(AtomicFile::create).transpose()?;
     let model = load(call, path)?;
+    let mut log = Log::new(call, &model);
     let signals = Signals::catch()?;
     let settings = Settings {
         time_limit: call.settings.time_limit.map(|limit| limit.saturating_sub(started.elapsed())),
         memory_limit: default_memory_limit(),
-        duals: file.is_some() && model.is_linear(),
-        start: call.start.as_deref().and_then(|path| start(&model, path)),
+        duals: file.is_some(),
+        start: call.start.as_deref().and_then(|path| start::read(&model, path, &log)),
         interrupt: Some(signals.flag()),
         ..call.settings.clone()
     };
-    let mut log = Log::new(call, &model);
-    let outcome = solve(&model, &settings, &mut log)?;
-    let ending = log.ending(&outcome);
+    let mut outcome = solve(&model, &settings, &mut log)?;
+    let ending = log.limits.conclude(&mut outcome);
+    if settings.duals && outcome.values.is_some() && outcome.duals.is_none() {
+        tell(
+            "warning",
+            "the duals are NaN: their linear program was stopped, or could not be solved",
+        );
+    }
     if let Some(file) = file {
         file.save(|out| solution::write(out, &model, &outcome, ending, call.listing))?;
     }
@@ -105,15 +117,8 @@ fn load(call: &Call, path: &Path) -> Result<Model, Box<dyn Error>> {
     }
     model.objective.sense = call.sense.unwrap_or(model.objective.sense);
     if call.settings.relax && model.rows.iter().all(|row| row.condition.is_none()) {
-        // Stated outright, the relaxation of a plain MIP is a linear model and has duals.
+        // Stated outright, the relaxation of a plain MIP gets its duals without a second solve.
         model.variables.iter_mut().for_each(|variable| variable.integer = false);
     }
     Ok(model)
-}
-
-/// A start cannot change the answer, so as in CBC a useless one does not stop the solve.
-fn start(model: &Model, path: &Path) -> Option<Vec<f64>> {
-    read_solution(model, path)
-        .inspect_err(|cause| tell("warning", format_args!("the start is not used: {cause}")))
-        .ok()
 }

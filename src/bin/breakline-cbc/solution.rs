@@ -6,6 +6,8 @@ use breakline_formats::user_variables;
 use breakline_model::Model;
 use breakline_solver::Outcome;
 
+use crate::ending::Ending;
+
 /// Which entries the file lists.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub enum Listing {
@@ -25,16 +27,6 @@ impl Listing {
     ];
 }
 
-/// How a solve ended, in the cases that CBC's callers tell apart.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Ending {
-    Optimal,
-    Infeasible,
-    Unbounded,
-    /// With the word of the status line, and the words of the log's result.
-    Stopped(&'static str, &'static str),
-}
-
 pub fn write(
     out: &mut impl Write,
     model: &Model,
@@ -44,6 +36,7 @@ pub fn write(
 ) -> io::Result<()> {
     match ending {
         Ending::Optimal => write!(out, "Optimal"),
+        Ending::WithinGap => write!(out, "Optimal (within gap tolerance)"),
         Ending::Infeasible => write!(out, "Infeasible"),
         Ending::Unbounded => write!(out, "Unbounded"),
         Ending::Stopped(cause, _) if outcome.values.is_some() => write!(out, "Stopped on {cause}"),
@@ -56,11 +49,13 @@ pub fn write(
     writeln!(out, " - objective value {}", decimal(objective))?;
 
     let value = |k: usize| outcome.values.as_ref().map_or(0.0, |values| values[k]);
+    // A zero in place of a missing dual would be taken for a price.
+    let unpriced = if outcome.values.is_some() { f64::NAN } else { 0.0 };
     let mut entry = |index: usize, name: &str, value: f64, dual: Option<f64>| {
         if listing != Listing::All && value == 0.0 {
             return Ok(());
         }
-        let (name, dual) = (name.replace(char::is_whitespace, "_"), dual.unwrap_or(0.0));
+        let (name, dual) = (name.replace(char::is_whitespace, "_"), dual.unwrap_or(unpriced));
         writeln!(out, "{index:7} {name:<23} {:>23} {:>23}", exact(value), exact(dual))
     };
     let duals = outcome.duals.as_ref();
