@@ -30,6 +30,9 @@ fn drawn(seed: u64, shift: (usize, f64)) -> Result<(Model, Vec<Row>, Vec<Variabl
     let mut cost = draw(1., 3.) * count + draw(-3., 3.) * open + draw(0.5, 2.) * lot;
     cost += x[4..].iter().map(|x| draw(0.5, 2.) * x).sum::<Expression>();
     cost += model.curve(x[0], Curve::new([0, 1, 3, 8], [0.0, draw(1., 3.), 4., draw(5., 12.)]))?;
+    let run = model.binary("run");
+    let engine = Curve::new([1, 2, 9], [draw(0., 3.), 3., draw(4., 9.)]).when(run);
+    cost += model.curve(x[4], engine)?;
     let fee = Curve::new([0, 2, 2, 3], [0.0, draw(1., 2.), draw(2., 3.), 4.]);
     cost += model.curve(x[1], fee.slope_after(draw(0.2, 1.)))?;
     let (axis, pitch) = (linspace(0.0, 8.0, 4), draw(0.5, 1.5));

@@ -91,7 +91,9 @@ fn solve_writes_its_tree_in_every_format_and_searches_as_without() {
         folder.run("study tree t.jsonl --json --report later.html --tree later.dot").answer();
     let summary = &later["trees"][0];
     assert_eq!((&summary["nodes"], &summary["bound"]), (&answer["nodes"], &answer["bound"]));
-    assert!(folder.read("later.html") == folder.read("t.html"));
+    // Only the solve has a solution to draw.
+    let later = folder.read("later.html");
+    assert!(folder.read("t.html").starts_with(later.split_once("<footer>").unwrap().0));
     assert!(folder.read("later.dot") == folder.read("t.dot"));
 }
 

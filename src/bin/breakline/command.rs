@@ -4,7 +4,7 @@ use clap::{CommandFactory, Parser};
 use clap_complete::Shell;
 
 use crate::failure::Failure;
-use crate::{check, convert, generate, output, solve, study};
+use crate::{check, convert, explain, generate, output, solve, study};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -22,6 +22,8 @@ write, 2 for a wrong call.";
 pub enum Command {
     /// Solve a model
     Solve(solve::Args),
+    /// Say why a model is infeasible or unbounded
+    Explain(explain::Args),
     /// Write a model in another format or formulation
     Convert(convert::Args),
     /// Judge a solution against a model

@@ -4,6 +4,7 @@ mod answer;
 mod check;
 mod command;
 mod convert;
+mod explain;
 mod failure;
 mod generate;
 mod input;
@@ -37,6 +38,7 @@ fn main() -> ExitCode {
 fn run(started: Instant) -> Result<(), Failure> {
     match Command::parse() {
         Command::Solve(args) => solve::run(&args, started),
+        Command::Explain(args) => explain::run(&args, started),
         Command::Convert(args) => convert::run(&args),
         Command::Check(args) => check::run(&args),
         Command::Generate(args) => generate::run(&args),

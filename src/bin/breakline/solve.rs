@@ -11,10 +11,11 @@ use breakline_solver::{Outcome, Settings, solve};
 use breakline_study::Solved;
 
 use crate::answer;
+use crate::explain::hint;
 use crate::failure::Failure;
 use crate::input::Input;
 use crate::log::Log;
-use crate::output::{print, warn};
+use crate::output::{print, tell, warn};
 use crate::parsers::formulation_parser;
 use crate::record::{self, Recorded};
 use crate::search::{Branching, Limits};
@@ -119,6 +120,11 @@ pub fn run(args: &Args, started: Instant) -> Result<(), Failure> {
         true => print(&answer::json(&model, &outcome, &settings)?),
         false => print(answer::text(&model, &outcome)?.as_bytes()),
     };
+    let why = || hint(&model, outcome.status, &args.file).unwrap_or_default();
+    if args.json && !args.quiet {
+        tell(&why());
+    }
+    let printed = printed.and_then(|()| if args.json { Ok(()) } else { print(why().as_bytes()) });
     let detect = settings.detect && !settings.relax;
     let solved = outcome.values.as_deref().map(|values| Solved { model: &model, values, detect });
     let recorded = tree.map_or(Ok(()), |tree| tree_files.write(&mut [tree?], solved));

@@ -47,12 +47,13 @@ fn panel(model: &Model, function: &Function, values: &[f64]) -> String {
     let names: Vec<&str> = places.iter().map(|&var| model.variable(var).name.as_str()).collect();
     let point: Vec<f64> = places.iter().map(|var| values[var.index()]).collect();
     let known = names.iter().zip(&point).filter(|(_, value)| value.is_finite());
+    let is_off = function.when.is_some_and(|switch| values[switch.index()] <= 0.5);
     let note: Vec<_> =
         known.map(|(name, &value)| format!("{name} = {}", digits(value, 6))).collect();
     format!(
         "<div><h3>{}</h3><p>{}</p>{}</div>\n",
         escape(&function.name),
-        escape(&note.join(", ")),
+        if is_off { "switched off".to_owned() } else { escape(&note.join(", ")) },
         portrait(&function.shape, &names, &point)
     )
 }

@@ -111,6 +111,10 @@ impl<'a> Fixed<'a> {
 
     fn fix_function(&mut self, function: &Function, values: &[f64]) {
         let (inputs, output) = (function.inputs(), function.output);
+        if function.when.is_some_and(|switch| values[switch.index()] <= 0.5) {
+            inputs.iter().chain([&output]).for_each(|&var| self.confine(var, [0.0; 2]));
+            return;
+        }
         let at = |var: Var| values[var.index()];
         let bounds = |var: Var| self.user.variable(var).reach();
         let piece = match &function.shape {

@@ -17,7 +17,7 @@ pub(super) fn relaxation(model: &Model) -> Model {
             let side = if total.is_some() { 0.0 } else { 1.0 };
             linear.rows.push(Row::new("", terms.collect(), side, side));
         };
-        tie(None, &|_| 1.0);
+        tie(function.when, &|_| 1.0);
         match &function.shape {
             Shape::Curve(input, curve) => {
                 tie(Some(*input), &|k| curve.breakpoints()[k]);
