@@ -30,6 +30,8 @@ pub enum ErrorKind {
     NoSolution,
     /// A study names a function, branch or size that cannot be studied.
     Study,
+    /// A bug in breakline cut a solve short. The model is not at fault, and is left as it was.
+    Internal,
 }
 
 impl Error {

@@ -115,6 +115,7 @@ pub(crate) fn refusal(error: SolveError) -> Error {
         SolveError::Settings(_) => ErrorKind::Settings,
         SolveError::Model(_) => ErrorKind::Model,
         SolveError::Formulation(_) => ErrorKind::Formulation,
+        SolveError::Bug(_) => ErrorKind::Internal,
     };
     Error::new(kind, error)
 }

@@ -27,5 +27,5 @@ use search::tests::witness as audit;
 
 pub use event::{Branch, Event, NodeOutcome, NodeRecord, Observer, Progress};
 pub use outcome::{Alternative, Duals, Outcome, Status, relative_gap};
-pub use pipeline::{MOST_THREADS, SolveError, solve};
+pub use pipeline::{Bug, MOST_THREADS, SolveError, solve};
 pub use settings::Settings;

@@ -3,6 +3,7 @@
 //! Whatever happens on the way, values leave here only if they pass the checker on the user's own
 //! model. A model that needs neither detection nor formulation is searched in place, without a copy.
 
+mod contain;
 mod prices;
 mod relay;
 mod repair;
@@ -20,12 +21,14 @@ use breakline_model::{Formulation, Model, ModelError};
 
 use crate::search::solve_model;
 use crate::{Alternative, Event, Observer, Outcome, Settings, Status, relative_gap};
+pub use contain::Bug;
+use contain::Net;
 use relay::Relay;
 use route::{Route, has_named_formulation};
 use shortlist::Shortlist;
 pub use validate::MOST_THREADS;
 
-/// Why a solve did not start.
+/// Why a solve did not start, or did not end as it should.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 pub enum SolveError {
     /// A setting is out of range.
@@ -37,10 +40,22 @@ pub enum SolveError {
     /// A function cannot be written in its formulation.
     #[error(transparent)]
     Formulation(#[from] FormulationError),
+    /// The solver panicked.
+    #[error(transparent)]
+    Bug(Box<Bug>),
 }
 
 /// Solves a model. Values, in events and in the outcome, are those of its own variables.
 pub fn solve(
+    model: &Model,
+    settings: &Settings,
+    observer: &mut dyn Observer,
+) -> Result<Outcome, SolveError> {
+    contain::contained(model, |net| solve_over(net, model, settings, observer))
+}
+
+fn solve_over(
+    net: &Net,
     model: &Model,
     settings: &Settings,
     observer: &mut dyn Observer,
@@ -53,10 +68,10 @@ pub fn solve(
     // is solved as that MIP.
     let may_detect =
         settings.detect && !settings.relax && settings.formulation == Formulation::Native;
-    let detected = may_detect.then(|| detect(model)).flatten();
+    let detected = may_detect.then(|| detect(model)).flatten().map(|found| net.hold(found));
     let mut shortlist = Shortlist::new(settings.solutions);
-    let run = Run { model, clock, relay: Relay::new(observer, &mut shortlist) };
-    let mut outcome = run.solve(detected.as_ref(), &prices::with_reserve(model, settings))?;
+    let run = Run { model, clock, relay: Relay::new(net, observer, &mut shortlist) };
+    let mut outcome = run.solve(detected, &prices::with_reserve(model, settings))?;
     if settings.duals && outcome.duals.is_none() {
         prices::attach(model, &mut outcome, settings, clock);
     }

@@ -2,12 +2,14 @@
 
 use std::ops::ControlFlow;
 
+use super::contain::Net;
 use super::route::Route;
 use super::shortlist::Shortlist;
 use crate::{Event, NodeRecord, Observer, Outcome, Progress};
 
 /// The caller's observer, over all the searches of one solve.
 pub(super) struct Relay<'a> {
+    net: &'a Net,
     observer: &'a mut dyn Observer,
     shortlist: &'a mut Shortlist,
     flow: ControlFlow<()>,
@@ -25,8 +27,13 @@ struct Earlier {
 }
 
 impl<'a> Relay<'a> {
-    pub(super) fn new(observer: &'a mut dyn Observer, shortlist: &'a mut Shortlist) -> Relay<'a> {
+    pub(super) fn new(
+        net: &'a Net,
+        observer: &'a mut dyn Observer,
+        shortlist: &'a mut Shortlist,
+    ) -> Relay<'a> {
         Relay {
+            net,
             observer,
             shortlist,
             flow: ControlFlow::Continue(()),
@@ -36,7 +43,10 @@ impl<'a> Relay<'a> {
     }
 
     pub(super) fn send(&mut self, event: &Event<'_>) {
-        if self.observer.on_event(event).is_break() {
+        if let Event::Progress(progress) | Event::Incumbent { progress, .. } = *event {
+            self.net.note(progress);
+        }
+        if self.net.outside(|| self.observer.on_event(event)).is_break() {
             self.flow = ControlFlow::Break(());
         }
     }
@@ -81,6 +91,7 @@ impl<'a> Relay<'a> {
 
     fn send_incumbent(&mut self, route: &Route<'_>, progress: Progress, values: &[f64]) {
         self.gather(route, values);
+        self.net.keep(route, values);
         let progress = self.overall(progress);
         if route.is_direct() {
             self.send(&Event::Incumbent { progress, values });

@@ -57,6 +57,11 @@ impl<'a> Route<'a> {
         }
     }
 
+    /// Whether any rows have become functions.
+    pub(super) fn is_detected(&self) -> bool {
+        self.detected.is_some()
+    }
+
     /// Whether any function has become rows.
     pub(super) fn is_formulated(&self) -> bool {
         self.formulated.is_some()

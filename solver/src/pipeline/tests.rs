@@ -10,7 +10,7 @@ use super::*;
 use crate::search::tests::spike;
 
 /// Minimises a concave f(x) over x >= 1.5, which gives 5500.
-fn concave() -> Model {
+pub(super) fn concave() -> Model {
     let mut model = Model::default();
     let [x, z] = ["x", "z"].map(|name| model.add_variable(Variable::free(name)));
     let curve = Curve::new(vec![0.0, 1.0, 2.0, 3.0], vec![0.0, 4e3, 7e3, 9e3]).unwrap();
@@ -32,10 +32,11 @@ fn conclusion(x: f64, z: f64) -> Outcome {
         ..Outcome::empty(Status::Optimal)
     };
     let mut shortlist = Shortlist::new(0);
+    let net = Net::default();
     let mut run = Run {
         model: &model,
         clock: Instant::now(),
-        relay: Relay::new(&mut observer, &mut shortlist),
+        relay: Relay::new(&net, &mut observer, &mut shortlist),
     };
     run.conclude(&route, claim, &settings)
 }
@@ -72,10 +73,11 @@ fn a_faulty_detection_is_answered_by_solving_as_written() {
         ControlFlow::Continue(())
     };
     let mut shortlist = Shortlist::new(0);
+    let net = Net::default();
     let run = Run {
         model: &model,
         clock: Instant::now(),
-        relay: Relay::new(&mut observer, &mut shortlist),
+        relay: Relay::new(&net, &mut observer, &mut shortlist),
     };
     let settings = Settings { record_nodes: true, ..Settings::default() };
     let outcome = run.solve(Some(&detected), &settings).unwrap();

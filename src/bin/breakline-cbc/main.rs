@@ -14,8 +14,10 @@ use std::time::Instant;
 
 use breakline_formats::{AtomicFile, Loaded, ReadOptions, read_model};
 use breakline_model::Model;
-use breakline_process::{Signals, default_memory_limit, fail_when_memory_runs_out};
-use breakline_solver::{Settings, solve};
+use breakline_process::{
+    Signals, default_memory_limit, fail_when_memory_runs_out, own_up_to_panics,
+};
+use breakline_solver::{Settings, SolveError, solve};
 
 use call::Call;
 use log::{Log, say, tell};
@@ -52,6 +54,7 @@ const WRONG_CALL: u8 = 2;
 fn main() -> ExitCode {
     let started = Instant::now();
     fail_when_memory_runs_out();
+    own_up_to_panics();
     say(BANNER);
     let words: Vec<_> = std::env::args_os().map(|word| word.display().to_string()).collect();
     say(&format!("command line - {}\n", words.join(" ")));
@@ -91,7 +94,14 @@ fn run(call: &Call, path: &Path, started: Instant) -> Result<(), Box<dyn Error>>
         interrupt: Some(signals.flag()),
         ..call.settings.clone()
     };
-    let mut outcome = solve(&model, &settings, &mut log)?;
+    let mut outcome = match solve(&model, &settings, &mut log) {
+        // Callers read no solution after a nonzero exit status.
+        Err(SolveError::Bug(bug)) => {
+            tell("error", &bug);
+            bug.outcome(&model)
+        }
+        solved => solved?,
+    };
     let ending = log.limits.conclude(&mut outcome);
     if settings.duals && outcome.values.is_some() && outcome.duals.is_none() {
         tell(

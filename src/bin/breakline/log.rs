@@ -11,6 +11,7 @@ use breakline_model::Model;
 use breakline_solver::{Event, Observer, Progress, relative_gap};
 
 use crate::output::tell;
+use crate::ranges;
 use crate::wording::{counted, percent, rounded};
 
 /// Lines are held back for this long after the process starts.
@@ -51,6 +52,13 @@ impl Log {
         let present = parts.iter().filter(|&&(count, noun)| count > 0 || noun == "variable");
         let parts: Vec<String> = present.map(|&(count, noun)| counted(count, noun)).collect();
         self.line(&format!("{label}: {}", parts.join(", ")));
+    }
+
+    /// Adds the ranges of a model's numbers, and warns of extreme ones.
+    pub fn ranges(&mut self, model: &Model) {
+        if !self.quiet {
+            ranges::lines(model).iter().for_each(|line| self.line(line));
+        }
     }
 
     /// Writes out whatever has been held back.

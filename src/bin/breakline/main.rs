@@ -11,6 +11,7 @@ mod input;
 mod log;
 mod output;
 mod parsers;
+mod ranges;
 mod record;
 mod search;
 mod solve;
@@ -21,7 +22,7 @@ mod wording;
 use std::process::ExitCode;
 use std::time::Instant;
 
-use breakline_process::fail_when_memory_runs_out;
+use breakline_process::{fail_when_memory_runs_out, own_up_to_panics};
 use clap::Parser;
 
 use command::Command;
@@ -30,9 +31,10 @@ use failure::Failure;
 fn main() -> ExitCode {
     let started = Instant::now();
     fail_when_memory_runs_out();
+    own_up_to_panics();
     let Err(failure) = run(started) else { return ExitCode::SUCCESS };
     output::tell(&format!("error: {failure}\n"));
-    ExitCode::FAILURE
+    failure.status
 }
 
 fn run(started: Instant) -> Result<(), Failure> {

@@ -7,7 +7,7 @@ use std::time::Instant;
 use breakline_formats::{AtomicFile, read_solution, save_solution};
 use breakline_model::{Formulation, Model};
 use breakline_process::Signals;
-use breakline_solver::{Outcome, Settings, solve};
+use breakline_solver::{Outcome, Settings, SolveError, solve};
 use breakline_study::Solved;
 
 use crate::answer;
@@ -100,12 +100,16 @@ pub fn run(args: &Args, started: Instant) -> Result<(), Failure> {
     let mut recorder = tree_files.recorder(&args.file, &model, &mut settings)?;
     let mut log = Log::new(started, args.quiet);
     log.describe(args.file.display(), &model);
+    log.ranges(&model);
 
     let signals = Signals::catch()?;
     settings.interrupt = Some(signals.flag());
     let solved = solve(&model, &settings, &mut Recorded(&mut log, recorder.as_mut()));
     log.flush();
-    let mut outcome = solved.map_err(|cause| Failure::in_file(&args.file, cause))?;
+    let (mut outcome, ended) = match solved {
+        Err(SolveError::Bug(bug)) => (bug.outcome(&model), Err(Failure::bug(bug))),
+        solved => (solved.map_err(|cause| Failure::in_file(&args.file, cause))?, Ok(())),
+    };
     let tree = recorder.map(|recorder| recorder.finish(&outcome));
     outcome.seconds = started.elapsed().as_secs_f64();
     if args.duals && outcome.values.is_some() && outcome.duals.is_none() {
@@ -128,7 +132,7 @@ pub fn run(args: &Args, started: Instant) -> Result<(), Failure> {
     let detect = settings.detect && !settings.relax;
     let solved = outcome.values.as_deref().map(|values| Solved { model: &model, values, detect });
     let recorded = tree.map_or(Ok(()), |tree| tree_files.write(&mut [tree?], solved));
-    saved.and(printed).and(recorded)
+    saved.and(printed).and(ended).and(recorded)
 }
 
 impl Args {
