@@ -1,8 +1,9 @@
 //! A set of small integers that is walked in order, 64 at a time.
 
+/// A set of the numbers below some size.
 #[derive(Clone, Debug, Default)]
 pub struct BitSet {
-    pub words: Vec<u64>,
+    pub(crate) words: Vec<u64>,
 }
 
 /// The positions of a word's ones, lowest first.
@@ -16,31 +17,41 @@ pub fn bits(mut word: u64) -> impl Iterator<Item = usize> {
 }
 
 impl BitSet {
+    /// The empty set, with room for members below `size`.
+    pub fn new(size: usize) -> BitSet {
+        BitSet { words: vec![0; size.div_ceil(64)] }
+    }
+
     /// Empties the set and makes room for members below `size`.
     pub fn reset(&mut self, size: usize) {
         self.words.clear();
         self.words.resize(size.div_ceil(64), 0);
     }
 
+    /// Adds a member.
     #[inline(always)]
     pub fn insert(&mut self, member: usize) {
         self.words[member / 64] |= 1 << (member % 64);
     }
 
+    /// Takes a member out.
     #[inline(always)]
     pub fn remove(&mut self, member: usize) {
         self.words[member / 64] &= !(1 << (member % 64));
     }
 
+    /// Whether it holds a number.
     #[inline(always)]
     pub fn contains(&self, member: usize) -> bool {
         self.words[member / 64] >> (member % 64) & 1 == 1
     }
 
+    /// Takes every member out.
     pub fn clear(&mut self) {
         self.words.fill(0);
     }
 
+    /// The number of members.
     pub fn count(&self) -> usize {
         self.words.iter().filter(|&&word| word != 0).map(|word| word.count_ones() as usize).sum()
     }

@@ -20,8 +20,9 @@ mod tolerance;
 mod vector;
 mod wide;
 
+pub use bitset::BitSet;
 pub use block::{Points, Region};
 pub use matrix::Lines;
 pub use program::{Program, Row};
-pub use simplex::{Limits, Moved, Simplex, Snapshot, Status};
+pub use simplex::{Certificate, Costly, Limits, Moved, Simplex, Snapshot, Status};
 pub use vector::SparseVector;

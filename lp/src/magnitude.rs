@@ -51,16 +51,37 @@ pub fn mean_order(numbers: impl Iterator<Item = f64> + Clone) -> i32 {
     sum.div_euclid(i64::max(count, 1)) as i32
 }
 
-/// How far a sequence of values spreads if its extraordinary steps are left out.
-pub fn ordinary_spread(values: &[f64]) -> f64 {
-    let (least, most) = values.iter().fold((f64::INFINITY, f64::NEG_INFINITY), |ends, &value| {
-        (if value < ends.0 { value } else { ends.0 }, if value > ends.1 { value } else { ends.1 })
-    });
+/// The least and the greatest of some values.
+#[inline]
+pub fn range(values: &[f64]) -> (f64, f64) {
+    const LANES: usize = 4;
+    let widen = |(least, most): (f64, f64), value: f64| {
+        (if value < least { value } else { least }, if value > most { value } else { most })
+    };
+    let (groups, rest) = values.as_chunks::<LANES>();
+    let mut lanes = [(f64::INFINITY, f64::NEG_INFINITY); LANES];
+    for group in groups {
+        lanes = std::array::from_fn(|lane| widen(lanes[lane], group[lane]));
+    }
+    let joined = lanes.into_iter().fold(lanes[0], |a, b| (widen(a, b.0).0, widen(a, b.1).1));
+    rest.iter().copied().fold(joined, widen)
+}
+
+/// How far a sequence of values with this range spreads if its extraordinary steps are left out.
+#[inline]
+pub fn ordinary_spread(values: &[f64], (least, most): (f64, f64)) -> f64 {
     // Steps within the rounding of the largest value are those of a level stretch.
-    let noise = f64::EPSILON * least.abs().max(most.abs());
-    let steps = values.windows(2).map(|pair| (pair[1] - pair[0]).abs());
-    let steps = steps.map(move |step| if step > noise { step } else { 0.0 });
-    (most - least).min(largest_ordinary(steps) * values.len() as f64)
+    let (span, noise) = (most - least, f64::EPSILON * least.abs().max(most.abs()));
+    let steps = values.iter().zip(&values[1..]).map(|(a, b)| (b - a).abs());
+    // Without steps far below the mean, the ordinary ones make up the span.
+    let small = span / (values.len() as f64 * power_of_two(GAP - 1));
+    if steps.clone().filter(|&step| (step > noise) & (step < small)).count() <= values.len() / 32 {
+        return span;
+    }
+    span.min(
+        largest_ordinary(steps.map(move |step| if step > noise { step } else { 0.0 }))
+            * values.len() as f64,
+    )
 }
 
 #[cfg(test)]
@@ -69,10 +90,11 @@ mod tests {
 
     #[test]
     fn walls_and_far_ends_are_not_ordinary() {
+        let spread = |values: &[f64]| ordinary_spread(values, range(values));
         assert_eq!(largest_ordinary([0.02, 0.0, -0.08, 1e12].into_iter()), 0.08);
         assert_eq!(largest_ordinary([1e-9, 3.0, 5.0, 90.0, 4e4].into_iter()), 4e4);
-        assert_eq!(ordinary_spread(&[0.0, 20.0, 60.0, 1e12]), 160.0);
-        assert_eq!(ordinary_spread(&[0.0, 2.0, 1e12, 1e12, 45.0, 90.0]), 270.0);
-        assert_eq!(ordinary_spread(&[1.7e9, 1.7e9 + 60.0, 1.7e9 + 90.0]), 90.0);
+        assert_eq!(spread(&[0.0, 20.0, 60.0, 1e12]), 160.0);
+        assert_eq!(spread(&[0.0, 2.0, 1e12, 1e12, 45.0, 90.0]), 270.0);
+        assert_eq!(spread(&[1.7e9, 1.7e9 + 60.0, 1.7e9 + 90.0]), 90.0);
     }
 }

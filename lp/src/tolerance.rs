@@ -45,7 +45,7 @@ pub const DRIFT: f64 = 1e-9;
 /// The same difference that is accepted from fresh factors. Beyond it, wider arithmetic takes over.
 pub const DRIFT_ACCEPTED: f64 = 1e-6;
 /// Basic values that have changed by more than this are recomputed before they are reported.
-pub const LARGE_CHANGE: f64 = 1e4;
+pub const LARGE_CHANGE: f64 = 1e5;
 /// The share of a sum's terms that rounding may have left in it.
 pub const ROUNDING: f64 = 1e-14;
 /// The relative size of a cost perturbation.

@@ -4,7 +4,7 @@
 use breakline_lp::Row;
 use breakline_model::Model;
 
-use crate::branching::Candidate;
+use crate::constraints::Candidate;
 use crate::incumbent::Incumbent;
 use crate::relaxation::Relaxation;
 
@@ -13,6 +13,16 @@ use crate::relaxation::Relaxation;
 pub fn threshold(work: u64) -> u64 {
     work
 }
+
+/// An amount of work that earns something a share of it. Tests swell it.
+#[inline(always)]
+pub fn hastened(work: u64) -> u64 {
+    work
+}
+
+/// The nogoods and the learnt rows must keep the known solution.
+#[inline(always)]
+pub fn learnt(_: &Relaxation<'_>, _: &Incumbent) {}
 
 /// Marks the start of the search on a presolved model, or that presolve found none feasible.
 pub fn enter_stage(_: Option<&Model>, _: &Incumbent) {}

@@ -4,9 +4,10 @@ use std::sync::Arc;
 
 use breakline_model::Model;
 
+use crate::index::RowId;
 use crate::numerics::Units;
 use crate::numerics::tolerance::{
-    CLEAN, INTEGRALITY, LEAST_TERMS, RESOLUTION, ROUNDING, SAME, ZERO, slack,
+    ABSOLUTE_GAP, CLEAN, INTEGRALITY, LEAST_TERMS, RESOLUTION, ROUNDING, SAME, ZERO, slack,
 };
 use crate::problem::Problem;
 use crate::stages::Stages;
@@ -99,7 +100,9 @@ impl Incumbent {
     }
 
     pub fn allowed_gap(&self, objective: f64) -> f64 {
-        (self.gap * objective.abs()).max(self.absolute_gap)
+        // The user's absolute gap would be a large share of an objective in small units.
+        let absolute = self.absolute_gap.min(ABSOLUTE_GAP * objective.abs().max(1.0));
+        (self.gap * objective.abs()).max(absolute)
     }
 
     fn resolution(&self) -> f64 {
@@ -203,12 +206,12 @@ impl Incumbent {
 
 /// The most by which values break a row, beyond the rounding of its terms.
 pub fn violation(columns: &[f64], problem: &Problem) -> f64 {
-    let excess = |(row, &[lower, upper]): (usize, &[f64; 2])| {
-        let terms = problem.rows.line(row).map(|(column, entry)| entry * columns[column]);
+    let excess = |(row, &[lower, upper]): (RowId, &[f64; 2])| {
+        let terms = problem.row(row).map(|(column, entry)| entry * columns[column]);
         let (activity, magnitude) =
             terms.fold((0.0, 0.0), |(sum, size), term: f64| (sum + term, size + term.abs()));
         let excess = (lower - activity).max(activity - upper) - ROUNDING * magnitude;
         if activity.is_nan() { f64::INFINITY } else { excess }
     };
-    problem.sides.iter().enumerate().map(excess).fold(0.0, f64::max)
+    problem.sides.entries().map(excess).fold(0.0, f64::max)
 }

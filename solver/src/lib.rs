@@ -3,20 +3,23 @@
 #[cfg(not(test))]
 mod audit;
 mod branching;
+mod conflict;
+mod constraints;
+mod context;
+mod cuts;
 mod domain;
 mod event;
 mod heuristics;
 mod incumbent;
+mod index;
 mod lowering;
 mod numerics;
 mod outcome;
 mod pipeline;
-mod pointcuts;
-mod pool;
 mod presolve;
 mod problem;
 mod relaxation;
-mod rowcuts;
+mod renumbering;
 mod search;
 mod settings;
 mod stages;

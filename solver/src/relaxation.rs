@@ -1,13 +1,13 @@
-//! The LP of the current node, kept in step with its domain.
+//! The LP of the current node, kept in step with its domain, and its last solution.
 
 use std::sync::Arc;
 
-use breakline_lp::{Limits, Row, Simplex, Status};
-use breakline_model::Var;
+use breakline_lp::{BitSet, Limits, Moved, Simplex, Status};
 
-use crate::domain::{Domain, Empty, Narrowing, Restriction, Side};
-use crate::numerics::tolerance::{INTEGRALITY, ZERO, slack};
-use crate::problem::Problem;
+use crate::domain::Domain;
+use crate::index::{BlockId, Col, Id, PointId};
+use crate::numerics::tolerance::INTEGRALITY;
+use crate::problem::{Problem, Structure};
 use crate::stop::Stop;
 
 #[derive(Clone)]
@@ -16,51 +16,68 @@ pub struct Relaxation<'a> {
     pub lp: Simplex,
     pub domain: Domain,
     /// Per column, its value in the last solve that had a solution.
-    pub values: Vec<f64>,
+    values: Vec<f64>,
+    moved: Moved,
+    /// The integer columns that are not whole there, the digits of codes too.
+    fractional: BitSet,
+    /// Hold every set and every axis that it may break.
+    pub suspect_sets: BitSet,
+    pub suspect_axes: BitSet,
     pub stop: &'a Stop,
     /// Effort outside the LP and the domain.
     pub other_work: u64,
-    costly: Vec<(usize, f64, f64)>,
 }
 
 impl<'a> Relaxation<'a> {
-    pub fn new<'r>(
-        problem: Arc<Problem>,
-        cuts: impl ExactSizeIterator<Item = &'r Row>,
-        stop: &'a Stop,
-    ) -> Relaxation<'a> {
-        let mut lp = Simplex::new(&problem.program());
-        if cuts.len() > 0 {
-            lp.add_rows((problem.rows.count() as u32..).zip(cuts));
-        }
+    pub fn new(problem: Arc<Problem>, stop: &'a Stop) -> Relaxation<'a> {
+        Relaxation::of_domain(Domain::new(problem), stop)
+    }
+
+    fn of_domain(domain: Domain, stop: &'a Stop) -> Relaxation<'a> {
+        let problem = domain.problem.clone();
         Relaxation {
-            lp,
-            domain: Domain::new(problem.clone()),
-            problem,
+            lp: Simplex::new(&problem.program()),
+            domain,
             values: Vec::new(),
+            moved: Moved::default(),
+            fractional: BitSet::new(problem.cost.len()),
+            suspect_sets: BitSet::new(problem.sets.len()),
+            suspect_axes: BitSet::new(problem.axes.len()),
+            problem,
             stop,
             other_work: 0,
-            costly: Vec::new(),
         }
     }
 
     /// The problem's own relaxation, without cuts or branches.
     pub fn plain(&self) -> Relaxation<'a> {
-        Relaxation::new(self.problem.clone(), [].into_iter(), self.stop)
+        Relaxation::new(self.problem.clone(), self.stop)
+    }
+
+    /// A new LP of the same domain, without cuts.
+    pub fn without_cuts(&self) -> Relaxation<'a> {
+        let mut fresh = Relaxation::of_domain(self.domain.clone(), self.stop);
+        fresh.domain.publish_all(&mut fresh.lp);
+        fresh.domain.work = 0;
+        fresh
     }
 
     /// Solves the LP of the domain as it stands, for an objective below `cutoff`.
     #[inline]
     pub fn solve(&mut self, cutoff: f64, pivots: u64) -> Status {
         let status = self.estimate(cutoff, pivots);
-        if matches!(status, Status::Optimal | Status::Unbounded) {
-            self.lp.write_values(&mut self.values);
-            self.other_work += self.values.len() as u64;
-        }
-        status
+        self.read_solution(status)
     }
 
-    /// Solves it again in wide arithmetic.
+    /// The same, without reading the solution.
+    #[inline]
+    pub fn estimate(&mut self, cutoff: f64, pivots: u64) -> Status {
+        self.domain.publish(&mut self.lp);
+        let (stop, cutoff) = (self.stop, cutoff - self.problem.offset);
+        self.lp.solve(Limits { cutoff, pivots, should_stop: &|| stop.is_due() })
+    }
+
+    /// Solves it in wide arithmetic.
     pub fn solve_precisely(&mut self, cutoff: f64) -> Status {
         self.domain.publish(&mut self.lp);
         let (stop, cutoff) = (self.stop, cutoff - self.problem.offset);
@@ -69,42 +86,80 @@ impl<'a> Relaxation<'a> {
             should_stop: &|| stop.is_due(),
             ..Limits::NONE
         });
-        if matches!(status, Status::Optimal | Status::Unbounded) {
-            self.lp.write_values(&mut self.values);
+        self.read_solution(status)
+    }
+
+    #[inline]
+    fn read_solution(&mut self, status: Status) -> Status {
+        if !matches!(status, Status::Optimal | Status::Unbounded) {
+            return status;
+        }
+        self.lp.update_values(&mut self.values, &mut self.moved);
+        let problem = &self.problem;
+        let mut judge = |column: Col| match is_fractional(self.values[column]) {
+            true => self.fractional.insert(column.index()),
+            false => self.fractional.remove(column.index()),
+        };
+        if self.moved.is_everything || status == Status::Unbounded {
+            problem.integers.iter().copied().for_each(&mut judge);
+            problem.axes.iter().flat_map(|axis| &axis.code).for_each(|&digit| judge(digit.into()));
+            self.suspect_sets.fill(problem.sets.len());
+            self.suspect_axes.fill(problem.axes.len());
+            self.other_work += problem.integers.len() as u64;
+            return status;
+        }
+        for column in self.moved.columns.iter().map(|&column| Col::new(column as usize)) {
+            if problem.is_integer[column] {
+                judge(column);
+            }
+            for structure in problem.structures(column) {
+                match structure {
+                    Structure::Set(set) => self.suspect_sets.insert(set.index()),
+                    Structure::Axis(axis) => self.suspect_axes.insert(axis.index()),
+                }
+            }
         }
         status
     }
 
-    /// Tells the LP what the rows imply at the root, for its proofs.
-    pub fn imply_bounds(&mut self) {
-        for column in 0..self.problem.cost.len() {
+    #[inline(always)]
+    pub fn values(&self) -> &[f64] {
+        &self.values
+    }
+
+    #[inline]
+    pub fn fractional(&self) -> impl Iterator<Item = Col> + '_ {
+        self.fractional.iter().map(Col::new)
+    }
+
+    /// The blocks in which the solution mixes points.
+    #[inline]
+    pub fn mixed_blocks(&self) -> impl Iterator<Item = BlockId> + '_ {
+        self.lp.mixed_blocks().map(BlockId::new)
+    }
+
+    /// The points that the solution uses in a block, with their weights.
+    #[inline]
+    pub fn weights(&self, block: BlockId) -> impl Iterator<Item = (PointId, f64)> + '_ {
+        self.lp.weights(block.index()).map(|(point, weight)| (PointId::new(point), weight))
+    }
+
+    /// By how much moving a block to a point would raise the bound.
+    #[inline]
+    pub fn reduced_point_cost(&self, block: BlockId, point: PointId) -> f64 {
+        self.lp.reduced_point_cost(block.index(), point.index())
+    }
+
+    /// Makes the domain the root's, and tells the LP what the rows imply there, for its proofs.
+    pub fn commit(&mut self) {
+        for column in self.problem.cost.ids().filter(|_| self.domain.mark() > 0) {
             self.lp.set_implied_bounds(
-                column,
+                column.index(),
                 self.domain.lower(column),
                 self.domain.upper(column),
             );
         }
-    }
-
-    /// The same, without reading the solution.
-    #[inline]
-    pub fn estimate(&mut self, cutoff: f64, pivots: u64) -> Status {
-        self.domain.publish(&mut self.lp);
-        let stop = self.stop;
-        self.lp.solve(Limits {
-            cutoff: cutoff - self.problem.offset,
-            pivots,
-            should_stop: &|| stop.is_due(),
-        })
-    }
-
-    /// Propagates and then solves.
-    #[inline]
-    pub fn propagate_and_solve(&mut self, cutoff: f64, pivots: u64) -> Status {
-        match self.domain.propagate() {
-            Ok(()) => self.solve(cutoff, pivots),
-            Err(Empty) => Status::Infeasible,
-        }
+        self.domain.commit();
     }
 
     /// The proven bound of the last solve.
@@ -141,79 +196,13 @@ impl<'a> Relaxation<'a> {
 
     /// About the memory that a copy holds.
     pub fn bytes(&self) -> usize {
-        self.lp.bytes() + 60 * self.problem.cost.len()
+        self.lp.bytes() + 120 * self.problem.cost.len()
     }
+}
 
-    /// After an optimal solve, removes the values and pieces whose reduced cost alone would lift
-    /// the bound to `cutoff`. The LP's solution stays optimal. Returns whether anything went.
-    pub fn fix_by_reduced_costs(&mut self, cutoff: f64) -> Result<bool, Empty> {
-        if cutoff.is_infinite() {
-            return Ok(false);
-        }
-        let (allowance, mark) = ((cutoff - self.bound()).max(0.0), self.domain.mark());
-        self.costly.clear();
-        let mut narrowing = Ok(());
-        self.lp.for_each_costly(
-            cutoff - self.problem.offset,
-            true,
-            |column, start, reach| self.costly.push((column, start, reach)),
-            |index, cheap| {
-                let kept = self.problem.graphs[index].around(cheap, self.domain.region(index));
-                narrowing = narrowing.and_then(|()| self.domain.narrow_region(index, kept));
-            },
-        );
-        for k in 0..self.costly.len() {
-            self.limit_column(self.costly[k])?;
-        }
-        narrowing?;
-        (0..self.problem.axes.len()).try_for_each(|axis| self.trim_axis(axis, allowance))?;
-        self.other_work += (self.values.len() + 10 * self.problem.graphs.len()) as u64;
-        Ok(self.domain.mark() > mark)
-    }
-
-    /// Drops the segments at the ends of a zig-zag axis on which every weight costs too much.
-    fn trim_axis(&mut self, axis: usize, allowance: f64) -> Narrowing {
-        let (weights, (first, last)) =
-            (&self.problem.axes[axis].weights, self.domain.segments(axis).ok_or(Empty)?);
-        let is_cheap = |weight: &Var| {
-            let column = weight.index();
-            self.domain.upper(column) > 0.0
-                && (self.domain.lower(column) > 0.0
-                    || self.lp.reduced_cost(column) <= allowance + ZERO)
-        };
-        let has_cheap = |&breakpoint: &usize| weights[breakpoint].iter().any(is_cheap);
-        let (start, end) = (
-            (first..=last + 1).find(has_cheap).ok_or(Empty)?,
-            (first..=last + 1).rfind(has_cheap).ok_or(Empty)?,
-        );
-        let kept = (start.saturating_sub(1).max(first), end.min(last));
-        self.other_work += 40;
-        if kept == (first, last) {
-            return Ok(());
-        }
-        self.domain.restrict(Restriction::Segments {
-            axis: axis as u32,
-            first: kept.0 as u32,
-            last: kept.1 as u32,
-        })
-    }
-
-    fn limit_column(&mut self, (column, start, reach): (usize, f64, f64)) -> Narrowing {
-        const LEAST_SHRINKAGE: f64 = 0.7;
-        let (side, reach) =
-            (if reach.is_sign_positive() { Side::Upper } else { Side::Lower }, reach.abs());
-        if self.problem.is_integer[column] {
-            return self.domain.state(
-                column,
-                side,
-                start + side.sign() * (reach + INTEGRALITY).floor(),
-            );
-        }
-        // A continuous column's new bound only helps where propagation can carry it to an integer.
-        let range = self.domain.upper(column) - self.domain.lower(column);
-        if self.problem.integers.is_empty() || reach > (1.0 - LEAST_SHRINKAGE) * range {
-            return Ok(());
-        }
-        self.domain.tighten(column, side, start + side.sign() * (reach + slack(start)))
-    }
+#[inline(always)]
+fn is_fractional(value: f64) -> bool {
+    const SHIFT: f64 = 1.5 * (1u64 << 52) as f64;
+    // Rounds without the library call that plain x86-64 needs.
+    (value - ((value + SHIFT) - SHIFT)).abs() > INTEGRALITY && value.abs() < SHIFT / 3.0
 }

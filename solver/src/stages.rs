@@ -4,6 +4,7 @@ use std::borrow::Cow;
 
 use breakline_model::{FEASIBILITY, Model, Var, check};
 
+use crate::index::{Col, Id, SetId};
 use crate::numerics::Units;
 use crate::numerics::tolerance::ON_BOUND;
 use crate::presolve::{Presolved, Reduction, presolve};
@@ -83,18 +84,22 @@ impl<'a> Stages<'a> {
     }
 
     /// The original's variable behind a column, if there is one.
-    pub fn variable_origin(&self, column: usize) -> Option<Var> {
-        let origin = self
-            .reductions
-            .iter()
-            .rev()
-            .fold(Var::new(column), |var, reduction| reduction.variable_origins[var.index()]);
+    pub fn variable_origin(&self, column: Col) -> Option<Var> {
+        let origin =
+            self.reductions.iter().rev().fold(Var::new(column.index()), |var, reduction| {
+                reduction.variable_origins[var.index()]
+            });
         (origin.index() < self.original.variables.len()).then_some(origin)
     }
 
-    pub fn set_origin(&self, set: usize) -> Option<usize> {
-        Some(self.reductions.iter().rev().fold(set, |set, reduction| reduction.set_origins[set]))
-            .filter(|&set| set < self.original.sets.len())
+    pub fn set_origin(&self, set: SetId) -> Option<usize> {
+        Some(
+            self.reductions
+                .iter()
+                .rev()
+                .fold(set.index(), |set, reduction| reduction.set_origins[set]),
+        )
+        .filter(|&set| set < self.original.sets.len())
     }
 
     pub fn function_origin(&self, function: usize) -> usize {

@@ -5,7 +5,7 @@
 //! runs however many points it has, and within a run or between two, bisection does the rest.
 
 /// Consecutive points, with both ends included. A point at a jump is a run of its own.
-pub type Run = [u32; 2];
+pub type Stretch = [u32; 2];
 
 /// A chain seen from below; from above, `sign` is -1.
 #[derive(Clone, Copy)]
@@ -37,7 +37,7 @@ fn bisect(mut low: u32, mut high: u32, passes: impl Fn(u32) -> bool) -> u32 {
 
 /// The runs that have a point strictly between two others.
 #[inline]
-pub fn runs_between(runs: &[Run], first: u32, last: u32) -> &[Run] {
+pub fn runs_between(runs: &[Stretch], first: u32, last: u32) -> &[Stretch] {
     let runs = &runs[runs.partition_point(|run| run[1] <= first)..];
     &runs[..if last > first + 1 { runs.partition_point(|run| run[0] < last) } else { 0 }]
 }
@@ -55,8 +55,8 @@ impl View<'_> {
         (cz - bz) * (bx - ax) > (bz - az) * (cx - bx)
     }
 
-    pub fn runs(&self) -> Vec<Run> {
-        let (mut runs, mut is_open) = (Vec::<Run>::new(), false);
+    pub fn runs(&self) -> Vec<Stretch> {
+        let (mut runs, mut is_open) = (Vec::<Stretch>::new(), false);
         for (point, (xs, zs)) in (1..).zip(self.xs.windows(3).zip(self.zs.windows(3))) {
             let (before, after) = (xs[1] - xs[0], xs[2] - xs[1]);
             let is_jump = before == 0.0 || after == 0.0;
@@ -100,7 +100,7 @@ impl View<'_> {
     }
 
     /// The same for a run. The bridge to it is found by drawing tangents from each end in turn.
-    fn push_run(&self, [mut start, end]: Run, base: usize, hull: &mut Vec<u32>) {
+    fn push_run(&self, [mut start, end]: Stretch, base: usize, hull: &mut Vec<u32>) {
         loop {
             self.make_way(start, base, hull);
             let top = hull[hull.len() - 1];
@@ -113,7 +113,7 @@ impl View<'_> {
 
     /// Appends the hull of the points from `first` to `last`, given the runs between them.
     #[inline]
-    pub fn push_hull(&self, first: u32, runs: &[Run], last: u32, hull: &mut Vec<u32>) {
+    pub fn push_hull(&self, first: u32, runs: &[Stretch], last: u32, hull: &mut Vec<u32>) {
         let base = hull.len();
         hull.push(first);
         for run in runs {
@@ -129,7 +129,7 @@ impl View<'_> {
 /// The first point on the way from `from` to `to` whose `height` is at most `limit`, or `to`.
 /// The height must be convex along the `runs` between the two, and concave elsewhere.
 pub fn first_at_most(
-    runs: &[Run],
+    runs: &[Stretch],
     from: u32,
     to: u32,
     limit: f64,

@@ -11,36 +11,36 @@ use super::{Points, Region};
 
 /// The side of the last coordinate on which a cheapest point can lie.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Side {
+pub enum Face {
     Lower,
     Upper,
     Both,
 }
 
-impl Side {
+impl Face {
     /// For each side that this stands for, whether it is the upper one.
     #[inline]
     fn as_uppers(self) -> &'static [bool] {
         match self {
-            Side::Lower => &[false],
-            Side::Upper => &[true],
-            Side::Both => &[false, true],
+            Face::Lower => &[false],
+            Face::Upper => &[true],
+            Face::Both => &[false, true],
         }
     }
 }
 
 /// Writes the hull of a planar chain: one side from left to right, or both counterclockwise from
 /// the left. Returns the slot at which the first side ends.
-pub fn outline(points: &Points, region: Region, side: Side, hull: &mut Vec<u32>) -> usize {
+pub fn outline(points: &Points, region: Region, side: Face, hull: &mut Vec<u32>) -> usize {
     let (first, last) = (region.first[0], region.last[0]);
     let push_side = |upper: bool, hull: &mut Vec<u32>| {
         let runs = runs_between(points.runs(upper), first, last);
         points.view(0, upper).push_hull(first, runs, last, hull);
     };
     hull.clear();
-    push_side(side == Side::Upper, hull);
+    push_side(side == Face::Upper, hull);
     let turn = hull.len() - 1;
-    if side == Side::Both {
+    if side == Face::Both {
         push_side(true, hull);
         hull[turn + 1..].reverse();
         if hull[turn + 1] == hull[turn] {
@@ -60,7 +60,7 @@ fn push_line(view: View<'_>, line: impl Iterator<Item = u32>, hull: &mut Vec<u32
 }
 
 /// Writes, in order, the points of a grid's region that are on the hull of both their grid lines.
-fn sift(points: &Points, region: Region, side: Side, kept: &mut Vec<u32>, lines: &mut Vec<u32>) {
+fn sift(points: &Points, region: Region, side: Face, kept: &mut Vec<u32>, lines: &mut Vec<u32>) {
     kept.clear();
     if region.without != Region::NO_POINT {
         kept.extend(points.within(region).map(|point| point as u32));
@@ -110,7 +110,7 @@ impl HullCache {
         block: usize,
         points: &Points,
         region: Region,
-        side: Side,
+        side: Face,
         found: &mut Vec<u32>,
     ) -> usize {
         let count =

@@ -14,13 +14,12 @@ mod walk;
 
 use std::sync::Arc;
 
-pub use hull::{HullCache, Side};
+pub use hull::{Face, HullCache};
 pub use points::{Points, Region};
 pub use scan::Terms;
 
 use crate::SparseVector;
 use crate::kernels::padded;
-use crate::tolerance::LAST_DIGITS;
 
 /// Multipliers of the rows, and what they come to on each column.
 #[derive(Clone, Copy)]
@@ -64,7 +63,7 @@ pub struct Block {
     plane: [u32; 2],
     pub slot: u32,
     pub mode: Mode,
-    side: Side,
+    side: Face,
     /// Whether the candidates must be listed again before they are used.
     pub is_stale: bool,
     /// Whether the key or a basic point may be no candidate.
@@ -105,7 +104,7 @@ impl Block {
             plane: [columns[0] as u32, columns[columns.len() - 1] as u32],
             slot: 0,
             mode: Mode::Full,
-            side: Side::Both,
+            side: Face::Both,
             is_stale: true,
             needs_check: true,
             slack: 0.0,
@@ -147,9 +146,9 @@ impl Block {
             _ => Mode::Full,
         };
         self.side = match self.norms[self.norms.len() - 1] == 0.0 {
-            true if last_cost >= 0.0 => Side::Lower,
-            true => Side::Upper,
-            false => Side::Both,
+            true if last_cost >= 0.0 => Face::Lower,
+            true => Face::Upper,
+            false => Face::Both,
         };
         (self.is_stale, self.floors) = (true, [f64::INFINITY; 2]);
         before != (self.mode, self.side)
@@ -247,14 +246,13 @@ impl Block {
         }
     }
 
-    /// No point of the region has a lower price. `key_values` holds the key's coordinates by column.
+    /// No point of the region has a lower price, but for rounding. `key_values` holds the key's coordinates by column.
     #[inline(always)]
     pub fn least_price(&self, prices: Prices<'_>, key_values: &[f64], terms: &mut Terms) -> f64 {
         if self.mode == Mode::Walk {
             self.least_height(self.in_plane(prices.columns), self.in_plane(key_values))
         } else {
-            let least = scan::least_scanned(self, prices, terms);
-            least - LAST_DIGITS * least.abs()
+            scan::least_scanned(self, prices, terms)
         }
     }
 

@@ -2,10 +2,10 @@
 
 use std::sync::OnceLock;
 
-use super::bends::{Run, View};
+use super::bends::{Stretch, View};
 use crate::aligned::Aligned;
 use crate::kernels::padded;
-use crate::magnitude::ordinary_spread;
+use crate::magnitude::{ordinary_spread, range};
 
 /// A box of a block's lattice, by index along each axis, with both ends included.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -32,9 +32,9 @@ pub struct Points {
     count: usize,
     width: usize,
     last_line: u32,
-    ranges: Vec<(f64, f64)>,
-    spreads: Vec<f64>,
-    runs: [OnceLock<Vec<Run>>; 2],
+    /// Per coordinate, its range and its ordinary spread.
+    extents: Vec<((f64, f64), f64)>,
+    runs: [OnceLock<Vec<Stretch>>; 2],
 }
 
 impl Points {
@@ -56,16 +56,13 @@ impl Points {
         for (stretch, (_, values)) in table.chunks_exact_mut(padded(count)).zip(coordinates) {
             stretch[..count].copy_from_slice(values);
         }
-        let range = |values: &[f64]| {
-            let widen = |(least, most), &value| {
-                (if value < least { value } else { least }, if value > most { value } else { most })
-            };
-            values.iter().fold((values[0], values[0]), widen)
+        let measure = |&(_, values): &(usize, &[f64])| {
+            let range = range(values);
+            (range, ordinary_spread(values, range))
         };
         Points {
             columns: coordinates.iter().map(|c| c.0).collect(),
-            ranges: coordinates.iter().map(|c| range(c.1)).collect(),
-            spreads: coordinates.iter().map(|c| ordinary_spread(c.1)).collect(),
+            extents: coordinates.iter().map(measure).collect(),
             table,
             count,
             width,
@@ -89,19 +86,20 @@ impl Points {
     /// The least and greatest value of a coordinate.
     #[inline]
     pub fn range(&self, which: usize) -> (f64, f64) {
-        self.ranges[which]
+        self.extents[which].0
     }
 
     /// How far a coordinate spreads, without its walls and far ends.
     #[inline]
     pub fn spread(&self, which: usize) -> f64 {
-        self.spreads[which]
+        self.extents[which].1
     }
 
     /// The size of a coordinate's ordinary values.
     #[inline]
     pub fn magnitude(&self, which: usize) -> f64 {
-        0.0_f64.clamp(self.ranges[which].0, self.ranges[which].1).abs() + self.spreads[which]
+        0.0_f64.clamp(self.extents[which].0.0, self.extents[which].0.1).abs()
+            + self.extents[which].1
     }
 
     /// The number of points.
@@ -159,7 +157,7 @@ impl Points {
 
     /// The inner points of a planar chain that can be vertices of its lower or upper hull.
     #[inline]
-    pub(super) fn runs(&self, upper: bool) -> &[Run] {
+    pub(super) fn runs(&self, upper: bool) -> &[Stretch] {
         self.runs[usize::from(upper)].get_or_init(|| self.view(0, upper).runs())
     }
 }

@@ -2,8 +2,7 @@
 //! neighbour to neighbour in one direction, so a step does not depend on the number of points.
 
 use super::bends::gallop;
-use super::{Block, Mode, Move, Side};
-use crate::tolerance::LAST_DIGITS;
+use super::{Block, Face, Mode, Move};
 
 /// Losing less than one in this many of a region's points at an end is not worth a new hull.
 const RIM: u32 = 16;
@@ -40,7 +39,7 @@ impl Block {
     /// The next vertex; at the end of an open hull, the vertex itself.
     #[inline(always)]
     fn neighbour(&self, slot: u32, forward: bool) -> u32 {
-        let (last, is_closed) = (self.candidates.len() as u32 - 1, self.side == Side::Both);
+        let (last, is_closed) = (self.candidates.len() as u32 - 1, self.side == Face::Both);
         match forward {
             true if slot < last => slot + 1,
             false if slot > 0 => slot - 1,
@@ -69,7 +68,7 @@ impl Block {
             self.edges[way] = measured([xs[next] - xs[key], zs[next] - zs[key]], norms);
             // On a closed hull a tie shows nothing, since the dearest side can be as flat as the cheapest.
             let floor =
-                if self.side == Side::Both { self.extent } else { -NOISE * self.edges[way][2] };
+                if self.side == Face::Both { self.extent } else { -NOISE * self.edges[way][2] };
             self.floors[way] = self.slack * floor;
         }
         self.measure_to_ends();
@@ -100,22 +99,20 @@ impl Block {
     #[inline(always)]
     pub(super) fn least_height(&self, [along, up]: [f64; 2], key: [f64; 2]) -> f64 {
         const LONGEST_STRETCH: f64 = 1e4;
-        let below = |[x, z]: [f64; 2]| {
-            along * x + up * z - LAST_DIGITS * ((along * x).abs() + (up * z).abs())
-        };
-        let rises = self.edges.map(|[dx, dz, _]| along * dx + up * dz);
-        if (rises[0] >= self.floors[0]) & (rises[1] >= self.floors[1]) {
-            let way = usize::from(rises[1] < rises[0]);
-            if rises[way] >= 0.0 {
-                return below(key);
+        let (price, [back, forth]) =
+            (along * key[0] + up * key[1], self.edges.map(|[dx, dz, _]| along * dx + up * dz));
+        if (back >= self.floors[0]) & (forth >= self.floors[1]) {
+            let (rise, way) = if forth < back { (forth, 1) } else { (back, 0) };
+            if rise >= 0.0 {
+                return price;
             }
             let (least, most) = self.points.range(0);
             let stretch = (most - least) / self.edges[way][0].abs();
             if stretch <= LONGEST_STRETCH {
-                return below(key) + stretch * rises[way];
+                return price + stretch * rise;
             }
         }
-        below(self.vertex(self.lowest_vertex([along, up]).0))
+        self.lowest_vertex([along, up]).1
     }
 
     /// Whether the region surely has a point within `allowance` of the key near each of its ends.
@@ -144,7 +141,7 @@ impl Block {
             let (first, last) = (self.height(0, direction), self.height(count - 1, direction));
             return if last < first { (count - 1, last) } else { (0, first) };
         }
-        let (mut low, mut high) = if self.side == Side::Both && direction[1] < 0.0 {
+        let (mut low, mut high) = if self.side == Face::Both && direction[1] < 0.0 {
             (self.turn, count)
         } else {
             (0, self.turn)
@@ -170,12 +167,12 @@ impl Block {
         let rises = [0, 1].map(|way| rate[way] > least_rate * self.edges[way][2]);
         // Between two level edges, the key may be on the lowest side of a closed hull or on the highest.
         let is_level = |way: usize| rate[way].abs() <= least_rate * self.edges[way][2];
-        let is_unsure = self.side == Side::Both && is_level(0) && is_level(1);
+        let is_unsure = self.side == Face::Both && is_level(0) && is_level(1);
         if !(rises[0] | rises[1] | is_unsure) {
             return None;
         }
         let cost = self.edges.map(|[dx, dz, _]| costs[0] * dx + costs[1] * dz);
-        if is_unsure || (self.side == Side::Both && self.is_indifferent(costs)) {
+        if is_unsure || (self.side == Face::Both && self.is_indifferent(costs)) {
             // Every point comes to cost the same. The longest chord spares the pivots along the short ones.
             let to = self.lowest_vertex([-rates[0], -rates[1]]).0;
             let step = self.step_to(self.slot, to, costs, rates, least_rate)?;
@@ -218,7 +215,7 @@ impl Block {
 
     /// Whether it walks, and at most its first coordinate is in any row.
     pub fn is_one_sided_walk(&self) -> bool {
-        self.mode == Mode::Walk && self.side != Side::Both
+        self.mode == Mode::Walk && self.side != Face::Both
     }
 
     /// Whether the hull has enough vertices for [`Block::leap`] to pay.

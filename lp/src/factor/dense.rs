@@ -12,13 +12,13 @@ pub struct DenseInverse {
     /// Entry (position, row) is at `row * padded(size) + position`.
     inverse: Aligned,
     scratch: Aligned,
-    elimination: Elimination,
+    elimination: Inversion,
     pub work: u64,
 }
 
 /// What an inversion works in.
 #[derive(Clone, Debug, Default)]
-struct Elimination {
+struct Inversion {
     order: Vec<usize>,
     /// Per column of the identity, the position that has replaced it.
     position_at: Vec<Option<usize>>,
@@ -43,9 +43,9 @@ impl DenseInverse {
         if repairs.is_empty() { Ok(()) } else { Err(repairs) }
     }
 
-    fn eliminate(&mut self, columns: &Lines, buffers: &mut Elimination) -> Vec<(usize, usize)> {
+    fn eliminate(&mut self, columns: &Lines, buffers: &mut Inversion) -> Vec<(usize, usize)> {
         let (size, stride) = (self.size, padded(self.size));
-        let Elimination { order, position_at, column, row } = buffers;
+        let Inversion { order, position_at, column, row } = buffers;
         if position_at.len() != size {
             (*column, *row) = (SparseVector::new(size), SparseVector::new(size));
         }

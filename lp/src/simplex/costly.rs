@@ -5,6 +5,26 @@ use super::{Place, Simplex};
 use crate::Region;
 use crate::tolerance::REACH;
 
+/// Something that a cutoff confines.
+pub enum Costly {
+    /// A column that cannot go all the way from its cheaper bound.
+    Column {
+        /// Its index.
+        column: usize,
+        /// That bound.
+        start: f64,
+        /// The signed distance that it can go.
+        reach: f64,
+    },
+    /// A block with whole pieces, at an end of its region, that cost too much.
+    Block {
+        /// Its index.
+        block: usize,
+        /// The smallest box around its cheaper points.
+        cheap: Region,
+    },
+}
+
 impl Simplex {
     /// By how much the proof's bound may rise before it reaches a cutoff.
     #[inline]
@@ -12,34 +32,26 @@ impl Simplex {
         (cutoff * self.cost_scale - self.proof.bound()).max(0.0)
     }
 
-    /// Visits each column that cannot go all the way from its cheaper bound, with that bound and the
-    /// signed distance that it can go. Then visits each block with whole pieces, at an end of its
-    /// region, that cost too much, with the smallest box around its cheaper points.
-    ///
+    /// Visits what cannot go everywhere within its bounds or its region.
     /// Unless `everything` is asked for, only what has been repriced since the last call is looked at.
     #[inline]
     pub fn for_each_costly(
         &mut self,
         cutoff: f64,
         everything: bool,
-        mut visit_column: impl FnMut(usize, f64, f64),
-        mut visit_block: impl FnMut(usize, Region),
+        mut visit: impl FnMut(Costly),
     ) {
         let allowance = self.allowance(cutoff);
         let columns = if self.has_plain_columns { self.column_count() } else { 0 };
         let looked_at = if std::mem::take(&mut self.proof.has_repriced_everything) || everything {
-            (0..columns).for_each(|column| self.judge_column(column, allowance, &mut visit_column));
-            (0..self.blocks.len())
-                .for_each(|block| self.judge_block(block, allowance, &mut visit_block));
+            (0..columns).for_each(|column| self.judge_column(column, allowance, &mut visit));
+            (0..self.blocks.len()).for_each(|block| self.judge_block(block, allowance, &mut visit));
             columns + 10 * self.blocks.len()
         } else {
             let (columns, blocks) = (&self.proof.repriced_columns, &self.proof.repriced_blocks);
-            let columns = columns
-                .iter()
-                .map(|column| self.judge_column(column, allowance, &mut visit_column));
-            let blocks =
-                blocks.iter().map(|block| self.judge_block(block, allowance, &mut visit_block));
-            4 * columns.fold(0, |count, ()| count + 1) + blocks.fold(0, |count, ()| count + 10)
+            columns.iter().for_each(|column| self.judge_column(column, allowance, &mut visit));
+            blocks.iter().for_each(|block| self.judge_block(block, allowance, &mut visit));
+            4 * columns.count() + 10 * blocks.count()
         };
         self.proof.repriced_columns.clear();
         self.proof.repriced_blocks.clear();
@@ -47,7 +59,7 @@ impl Simplex {
     }
 
     #[inline(always)]
-    fn judge_column(&self, column: usize, allowance: f64, visit: &mut impl FnMut(usize, f64, f64)) {
+    fn judge_column(&self, column: usize, allowance: f64, visit: &mut impl FnMut(Costly)) {
         let (variables, reduced) = (&self.variables, self.proof.reduced_costs()[column]);
         let (lower, upper) = (variables.lower[column], variables.upper[column]);
         if reduced.abs() * (upper - lower) > allowance && variables.place[column] != Place::Basic {
@@ -58,13 +70,17 @@ impl Simplex {
             let is_own = start.abs() <= REACH || (least..=most).contains(&start);
             if rate > variables.dual_tolerance[column] && start.is_finite() && is_own {
                 let scale = variables.scale[column];
-                visit(column, start * scale, (allowance / rate).copysign(reduced) * scale);
+                visit(Costly::Column {
+                    column,
+                    start: start * scale,
+                    reach: (allowance / rate).copysign(reduced) * scale,
+                });
             }
         }
     }
 
     #[inline(always)]
-    fn judge_block(&self, index: usize, allowance: f64, visit: &mut impl FnMut(usize, Region)) {
+    fn judge_block(&self, index: usize, allowance: f64, visit: &mut impl FnMut(Costly)) {
         let (block, reduced) = (&self.blocks[index], self.proof.reduced_costs());
         if !block.has_affordable_ends(reduced, allowance) {
             let cheap = block.affordable(reduced, allowance + self.block_tolerance(index, 0.0));
@@ -74,9 +90,17 @@ impl Simplex {
                     | (cheap.last[axis] < region.last[axis]);
             }
             if is_smaller {
-                visit(index, cheap);
+                visit(Costly::Block { block: index, cheap });
             }
         }
+    }
+
+    /// Whether a column can rise this far from its lower bound and leave the bound below `cutoff`.
+    #[inline]
+    pub fn can_afford(&self, column: usize, rise: f64, cutoff: f64) -> bool {
+        self.proof.reduced_costs()[column] <= 0.0
+            || self.proof.sure_rate(column) * rise / self.variables.scale[column]
+                <= self.allowance(cutoff)
     }
 
     /// Writes, for each point of a chain's region, whether it leaves the bound below `cutoff`.

@@ -1,7 +1,7 @@
 //! The dual simplex: steepest-edge pricing and long steps over columns and blocks.
 
 use super::basis::Basic;
-use super::pivot::Outcome;
+use super::pivot::Pivoted;
 use super::ratio::{PivotRow, Step};
 use super::{Buffers, Limits, Place, Simplex, Stale, Status};
 use crate::tolerance::{PERTURBATION, PIVOT, PIVOT_DOUBTFUL, PIVOT_LAST_RESORT};
@@ -44,7 +44,7 @@ impl Simplex {
                     self.basis.states[position].tolerance = 2.0 * state.excess();
                     continue;
                 }
-                None => Outcome::Refused,
+                None => Pivoted::Refused,
                 Some(step)
                     if step.entering.pivot < PIVOT_DOUBTFUL
                         && self.proves_infeasibility(state.tolerance) =>
@@ -64,8 +64,8 @@ impl Simplex {
                     self.dual_pivot(position, is_above, &step)
                 }
             };
-            self.setbacks += u64::from(outcome == Outcome::Refused);
-            if outcome == Outcome::Done {
+            self.setbacks += u64::from(outcome == Pivoted::Refused);
+            if outcome == Pivoted::Done {
                 least_rate = PIVOT;
                 self.fight_stalling(stalled);
             } else if self.factor.updates() > 0 {

@@ -92,6 +92,7 @@ impl Simplex {
                 .fold(0.0, |most, (row, entry)| (entry * scale(row)).abs().max(most))
         };
         self.cut_blocks.clear();
+        let mut input_cost = 0.0;
         let (mut row_sizes, mut rows_of_block) = (vec![0.0; self.rows.count()], Lines::default());
         for (index, block) in self.blocks.iter_mut().enumerate() {
             let points = block.points.clone();
@@ -105,6 +106,9 @@ impl Simplex {
             let (mut shrinkage, mut cost) = (0.0, 0.0);
             for (which, &column) in points.columns().iter().enumerate() {
                 let size = points.magnitude(which);
+                if column != last {
+                    input_cost += variables.true_cost[column].abs() * size;
+                }
                 if columns.length(column) == 0 {
                     cost += variables.true_cost[column].abs() * points.spread(which);
                     continue;
@@ -123,7 +127,7 @@ impl Simplex {
             }
         }
         self.blocks_of_row.transpose_from(&rows_of_block, self.rows.count());
-        self.proof.fit(row_sizes, self.columns.count(), self.blocks.len());
+        self.proof.fit(row_sizes, input_cost, self.columns.count(), self.blocks.len());
         self.has_simple_blocks = self.blocks.iter().all(Block::is_one_sided_walk);
         self.stale = self.stale.max(Stale::Values);
     }

@@ -5,6 +5,7 @@
 //! so after a change of bounds or regions the dual simplex goes on from where it stood.
 
 mod basis;
+mod certificate;
 mod costly;
 mod dual;
 mod edit;
@@ -24,6 +25,8 @@ mod solution;
 mod start;
 mod verdict;
 
+pub use certificate::Certificate;
+pub use costly::Costly;
 pub use snapshot::Snapshot;
 pub use solution::Moved;
 
@@ -204,7 +207,7 @@ impl Simplex {
             pivots: self.pivots.saturating_add(limits.pivots),
             ..limits
         };
-        (self.bound, self.wide_values) = (f64::NEG_INFINITY, None);
+        (self.bound, self.wide_values, self.proof.ray_excess) = (f64::NEG_INFINITY, None, 0.0);
         if self.crossed_bounds > 0 {
             self.buffers.inverse_row.clear();
             return Status::Infeasible;

@@ -8,7 +8,7 @@ use crate::factor::Purpose;
 use crate::tolerance::{EDGE_WEIGHT, PIVOT_AGREEMENT, PIVOT_DISAGREEMENT, PIVOT_DOUBTFUL};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Outcome {
+pub enum Pivoted {
     Done,
     /// The pivot cannot be trusted, and nothing has changed.
     Refused,
@@ -132,7 +132,7 @@ impl Simplex {
 
     /// Carries out a step of the dual simplex, unless its pivot is doubtful.
     #[inline]
-    pub(super) fn dual_pivot(&mut self, position: usize, is_above: bool, step: &Step) -> Outcome {
+    pub(super) fn dual_pivot(&mut self, position: usize, is_above: bool, step: &Step) -> Pivoted {
         let entering = match step.entering.mover {
             Mover::Variable(variable) => Basic::Variable(variable),
             Mover::Key { block, from, to } => self.edge_between(block, from, to),
@@ -145,7 +145,7 @@ impl Simplex {
         let error = (pivot - step.entering.pivot).abs() / pivot.min(step.entering.pivot);
         let is_suspect = error > PIVOT_AGREEMENT || pivot < PIVOT_DOUBTFUL;
         if error > PIVOT_DISAGREEMENT || (is_suspect && self.factor.updates() > 0) {
-            return Outcome::Refused;
+            return Pivoted::Refused;
         }
         self.update_duals(step.length);
         self.objective += step.gain;
@@ -157,7 +157,7 @@ impl Simplex {
         if is_suspect {
             self.stale = Stale::Factor;
         }
-        Outcome::Done
+        Pivoted::Done
     }
 
     /// Flips the variables and moves the keys whose breakpoints the step has passed.

@@ -3,10 +3,12 @@
 //! There a block is written out: a weight per candidate, a row for each coordinate, and one that
 //! sums the weights. So every entry is one of the program's own doubles.
 
+use rustc_hash::FxHashMap;
+
 use super::basis::{Basic, Edge};
 use super::{Limits, Place, Simplex, Stale, Status, load_column, reduced_prices};
 use crate::block::{Mode, scan};
-use crate::wide::{self, Outcome, Variable, WideSimplex};
+use crate::wide::{self, WideSimplex, WideStatus, WideVariable};
 
 /// What the wide program's further variables stand for.
 struct Expansion {
@@ -15,12 +17,19 @@ struct Expansion {
     ghosts: Vec<Edge>,
 }
 
+fn identity(member: &Basic) -> [u32; 3] {
+    match *member {
+        Basic::Variable(variable) => [u32::MAX, variable, 0],
+        Basic::Edge(edge) | Basic::Ghost(edge) => [edge.block, edge.from, edge.to],
+    }
+}
+
 impl Simplex {
     /// Solves from the current basis in wide arithmetic. The bound is then the optimum to its last
     /// digits, and the values are the exact ones, rounded. Only `limits.cutoff` and
     /// `limits.should_stop` apply.
     pub fn solve_precisely(&mut self, limits: Limits<'_>) -> Status {
-        (self.bound, self.wide_values) = (f64::NEG_INFINITY, None);
+        (self.bound, self.wide_values, self.proof.ray_excess) = (f64::NEG_INFINITY, None, 0.0);
         if self.crossed_bounds > 0 {
             self.buffers.inverse_row.clear();
             return Status::Infeasible;
@@ -48,10 +57,10 @@ impl Simplex {
         self.work += wide.work();
         (self.stale, self.is_cold) = (Stale::Factor, false);
         let status = match outcome {
-            Outcome::Stopped => return Status::Stopped,
-            Outcome::Trouble => return Status::Trouble,
-            Outcome::Optimal => Status::Optimal,
-            Outcome::Infeasible(multipliers) => {
+            WideStatus::Stopped => return Status::Stopped,
+            WideStatus::Trouble => return Status::Trouble,
+            WideStatus::Optimal => Status::Optimal,
+            WideStatus::Infeasible(multipliers) => {
                 let (rows, row) = (self.row_count(), &mut self.buffers.inverse_row);
                 row.clear();
                 let used =
@@ -59,7 +68,7 @@ impl Simplex {
                 used.for_each(|(index, multiplier)| row.push(index, multiplier));
                 return Status::Infeasible;
             }
-            Outcome::Unbounded(rates) => {
+            WideStatus::Unbounded(rates) => {
                 let scaled = rates.iter().zip(&self.variables.scale).take(self.column_count());
                 self.ray = scaled.map(|(rate, scale)| rate * scale).collect();
                 Status::Unbounded
@@ -104,7 +113,7 @@ impl Simplex {
                 Place::Free => wide::Place::Free,
             };
             let cost = variables.true_cost[variable];
-            wide.variables.push(Variable { cost, lower, upper, span: upper - lower, place });
+            wide.variables.push(WideVariable { cost, lower, upper, span: upper - lower, place });
         }
         let mut expansion = Expansion { starts: vec![wide.variables.len()], ghosts: Vec::new() };
         for block in &self.blocks {
@@ -118,7 +127,7 @@ impl Simplex {
                 let is_basic = point == block.key
                     || block.basics.iter().any(|&position| self.edge_at(position).to == point);
                 let place = if is_basic { wide::Place::Basic } else { wide::Place::Lower };
-                wide.variables.push(Variable {
+                wide.variables.push(WideVariable {
                     cost: 0.0,
                     lower: 0.0,
                     upper: f64::INFINITY,
@@ -138,7 +147,7 @@ impl Simplex {
                     .filter(|entry| entry.1.abs() > crate::tolerance::ZERO),
             );
             let cost = self.cost_of(member);
-            wide.variables.push(Variable {
+            wide.variables.push(WideVariable {
                 cost,
                 lower: 0.0,
                 upper: 0.0,
@@ -154,7 +163,8 @@ impl Simplex {
     fn take_basis(&mut self, wide: &WideSimplex, expansion: &Expansion) {
         let is_basic = |index: usize| wide.variables[index].place == wide::Place::Basic;
         let mut members = Vec::with_capacity(self.row_count());
-        let weights: Vec<f64> = self.basis.states.iter().map(|state| state.weight).collect();
+        let old = self.basis.members.clone();
+        self.pricing.report(&mut self.journal);
         (0..self.row_count()).for_each(|position| self.release(position));
         for variable in 0..self.variables.cost.len() {
             match wide.variables[variable].place {
@@ -188,16 +198,25 @@ impl Simplex {
         members.extend(
             ghosts.filter(|entry| is_basic(entry.1)).map(|(&edge, _)| (Basic::Ghost(edge), 0.0)),
         );
-        for (position, (member, value)) in members.into_iter().enumerate() {
-            let old = match member {
-                Basic::Variable(variable) => {
-                    weights.get(self.variables.home[variable as usize] as usize)
-                }
-                _ => None,
-            };
-            (self.basis.states[position].value, self.basis.states[position].weight) =
-                (value, *old.unwrap_or(&1.0));
+        // A member that stays keeps its position, and with it its weight.
+        let homes: FxHashMap<[u32; 3], usize> = old.iter().map(identity).zip(0..).collect();
+        let mut placed = vec![None; old.len()];
+        members.retain(|&entry| {
+            homes.get(&identity(&entry.0)).is_none_or(|&home| placed[home].replace(entry).is_some())
+        });
+        for (position, kept) in placed.into_iter().enumerate() {
+            let Some((member, value)) = kept.or_else(|| members.pop()) else { continue };
+            self.basis.states[position].value = value;
+            if kept.is_none() {
+                self.basis.states[position].weight = 1.0;
+            }
             self.install(position, member);
+        }
+        self.pricing.fit(old.len());
+        for (position, _) in
+            old.iter().zip(&self.basis.members).enumerate().filter(|(_, pair)| pair.0 != pair.1)
+        {
+            self.pricing.note(position);
         }
     }
 

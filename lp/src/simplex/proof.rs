@@ -32,10 +32,10 @@ pub struct Data<'a> {
 
 /// Multipliers per row, with what they leave of each column's cost and the size of that sum's terms.
 #[derive(Clone, Debug, Default)]
-struct Pricing {
+pub struct Combination {
     multipliers: Vec<f64>,
-    reduced: Vec<f64>,
-    sizes: Vec<f64>,
+    pub reduced: Vec<f64>,
+    pub sizes: Vec<f64>,
 }
 
 /// A sum from which terms can be taken out again without a trace.
@@ -49,7 +49,7 @@ impl Total {
     #[inline]
     fn add(&mut self, term: f64, count: i32) {
         if term.is_finite() {
-            self.finite += f64::from(count) * term;
+            self.finite += f64::from(count) * (term - LAST_DIGITS * term.abs());
         } else {
             self.unbounded += count;
         }
@@ -60,7 +60,9 @@ impl Total {
 pub struct Proof {
     /// Per row, the size of its blocks' terms, whose rounding the row's slack answers for.
     row_sizes: Vec<f64>,
-    costs: Pricing,
+    /// The size of the costs of their inputs, which may cancel against those of their outputs.
+    input_cost: f64,
+    pub costs: Combination,
     /// Per variable and then per block, its least contribution; and their sum, once it is kept up.
     terms: Vec<f64>,
     total: Option<Total>,
@@ -73,9 +75,11 @@ pub struct Proof {
     pub repriced_columns: BitSet,
     pub repriced_blocks: BitSet,
     pub has_repriced_everything: bool,
-    /// All zero between proofs of infeasibility.
-    ray: Pricing,
-    ray_columns: BitSet,
+    /// The last attempt at a proof of infeasibility: zero outside these rows and columns.
+    pub ray: Combination,
+    pub ray_excess: f64,
+    ray_rows: Vec<u32>,
+    pub ray_columns: BitSet,
     ray_blocks: BitSet,
     noise: f64,
     scratch: Terms,
@@ -112,8 +116,28 @@ impl Data<'_> {
     /// The least of `reduced * x` for a column, where `reduced` is a sum of terms of this size.
     #[inline(always)]
     fn column_term(&self, column: usize, reduced: f64, size: f64) -> f64 {
+        self.term_within(
+            column,
+            reduced,
+            size,
+            [self.variables.lower[column], self.variables.upper[column]],
+        )
+    }
+
+    #[inline(always)]
+    pub fn term_within(
+        &self,
+        column: usize,
+        reduced: f64,
+        size: f64,
+        [lower, upper]: [f64; 2],
+    ) -> f64 {
         let (variables, error) = (self.variables, LAST_DIGITS * size);
-        let (lower, upper) = (variables.lower[column], variables.upper[column]);
+        if (lower >= -REACH) & (upper <= REACH) {
+            let (a, b) =
+                (reduced * lower - error * lower.abs(), reduced * upper - error * upper.abs());
+            return if a < b { a } else { b };
+        }
         let end = if reduced > 0.0 { lower } else { upper };
         if (reduced.abs() > error) & (end.abs() <= REACH) {
             return reduced * end - error * end.abs();
@@ -133,7 +157,7 @@ impl Data<'_> {
     }
 }
 
-impl Pricing {
+impl Combination {
     fn fit(&mut self, rows: usize, columns: usize) {
         self.multipliers.resize(rows, 0.0);
         self.reduced.resize(columns, 0.0);
@@ -141,7 +165,7 @@ impl Pricing {
     }
 
     #[inline(always)]
-    fn prices(&self) -> Prices<'_> {
+    pub fn prices(&self) -> Prices<'_> {
         Prices { columns: &self.reduced, rows: &self.multipliers, row_sign: -1.0 }
     }
 
@@ -149,20 +173,27 @@ impl Pricing {
     fn subtract_row(&mut self, data: Data<'_>, row: usize) {
         let (multiplier, reduced, sizes) =
             (self.multipliers[row], &mut self.reduced[..], &mut self.sizes[..]);
-        data.rows.line(row).for_each(|(column, entry)| reduced[column] -= multiplier * entry);
-        if data.has_plain_columns {
-            data.rows
+        if !data.has_plain_columns {
+            return data
+                .rows
                 .line(row)
-                .for_each(|(column, entry)| sizes[column] += (multiplier * entry).abs());
+                .for_each(|(column, entry)| reduced[column] -= multiplier * entry);
+        }
+        let sizes = &mut sizes[..reduced.len()];
+        for (column, entry) in data.rows.line(row) {
+            reduced[column] -= multiplier * entry;
+            sizes[column] += (multiplier * entry).abs();
         }
     }
 }
 
 impl Proof {
     /// Takes the dimensions of a program whose rows or costs have changed.
-    pub fn fit(&mut self, row_sizes: Vec<f64>, columns: usize, blocks: usize) {
+    pub fn fit(&mut self, row_sizes: Vec<f64>, input_cost: f64, columns: usize, blocks: usize) {
         let rows = row_sizes.len();
         self.costs.fit(rows, columns);
+        self.ray = Combination::default();
+        self.ray_rows.clear();
         self.ray.fit(rows, columns);
         self.terms.resize(columns + rows + blocks, 0.0);
         self.noted_rows.reset(rows);
@@ -172,7 +203,7 @@ impl Proof {
         for set in [&mut self.noted_blocks, &mut self.repriced_blocks, &mut self.ray_blocks] {
             set.reset(blocks);
         }
-        (self.row_sizes, self.is_void) = (row_sizes, true);
+        (self.row_sizes, self.input_cost, self.is_void) = (row_sizes, input_cost, true);
     }
 
     pub fn forget(&mut self) {
@@ -199,13 +230,9 @@ impl Proof {
         self.noted_blocks.insert(block);
     }
 
-    /// The last bound, with its multipliers and the columns' reduced costs.
+    /// The last bound, with the columns' reduced costs.
     pub fn bound(&self) -> f64 {
         self.bound
-    }
-
-    pub fn multipliers(&self) -> &[f64] {
-        &self.costs.multipliers
     }
 
     pub fn reduced_costs(&self) -> &[f64] {
@@ -278,8 +305,11 @@ impl Proof {
         }
         if data.has_plain_columns {
             // A coordinate's bounds are zero, so it counts only through its block.
-            for (column, term) in on_columns.iter_mut().enumerate() {
-                *term = add(data.column_term(column, costs.reduced[column], costs.sizes[column]));
+            let bounds = data.variables.lower.iter().zip(&data.variables.upper);
+            let columns =
+                on_columns.iter_mut().zip(costs.reduced.iter().zip(&costs.sizes)).zip(bounds);
+            for (column, ((term, (&reduced, &size)), (&lower, &upper))) in columns.enumerate() {
+                *term = add(data.term_within(column, reduced, size, [lower, upper]));
             }
         }
         for (block, term) in data.blocks.iter().zip(on_blocks) {
@@ -291,7 +321,7 @@ impl Proof {
         self.noted_blocks.clear();
         (self.is_void, self.total, self.has_repriced_everything) = (false, None, true);
         self.work += (entries + 2 * self.terms.len() + 3 * data.blocks.len()) as u64;
-        sum - ROUNDING * size
+        sum - ROUNDING * size - LAST_DIGITS * self.input_cost
     }
 
     fn sum_changes(&mut self, data: Data<'_>, multiplier: impl Fn(usize) -> f64) -> f64 {
@@ -349,7 +379,11 @@ impl Proof {
             work += 20;
         });
         self.work += work as u64;
-        if total.unbounded > 0 { f64::NEG_INFINITY } else { total.finite.hi().next_down() }
+        if total.unbounded > 0 {
+            f64::NEG_INFINITY
+        } else {
+            total.finite.hi().next_down() - LAST_DIGITS * self.input_cost
+        }
     }
 
     /// By how much the rows, weighted by a row of the inverse, must fail. If that is positive, the
@@ -357,6 +391,9 @@ impl Proof {
     pub fn infeasibility(&mut self, data: Data<'_>, weights: &SparseVector) -> f64 {
         let (ray, largest) =
             (&mut self.ray, weights.entries().fold(0.0, |most, entry| entry.1.abs().max(most)));
+        self.ray_columns.drain(|column| (ray.reduced[column], ray.sizes[column]) = (0.0, 0.0));
+        self.ray_rows.drain(..).for_each(|row| ray.multipliers[row as usize] = 0.0);
+        self.ray_rows.extend_from_slice(weights.indices());
         let (mut sum, mut size, mut work) = (0.0, 0.0, 0);
         let mut add = |term: f64| (sum, size) = (sum + term, size + term.abs());
         let mut block_noise = 0.0;
@@ -383,10 +420,9 @@ impl Proof {
                 &mut self.scratch,
             ))
         });
-        self.ray_columns.drain(|column| (ray.reduced[column], ray.sizes[column]) = (0.0, 0.0));
-        weights.entries().for_each(|(row, _)| ray.multipliers[row] = 0.0);
         self.work += work as u64 + std::mem::take(&mut self.scratch.work);
         self.noise = if size.is_finite() { ROUNDING * (size + block_noise) } else { 0.0 };
-        sum - self.noise
+        self.ray_excess = sum - self.noise;
+        self.ray_excess
     }
 }

@@ -84,7 +84,7 @@ impl Simplex {
             cut_blocks: Vec::new(),
             crowded_blocks: Vec::new(),
             changed_blocks: Vec::new(),
-            mixed_blocks: BitSet { words: vec![0; program.blocks.len().div_ceil(64)] },
+            mixed_blocks: BitSet::new(program.blocks.len()),
             blocks_of_row: Lines::default(),
             row_ids: Vec::new(),
             unplaced: Vec::new(),

@@ -176,15 +176,6 @@ impl Simplex {
         self.unscaled_inverse_row(1.0)
     }
 
-    /// After an optimal solve or a cutoff, the multipliers of the rows that prove the bound.
-    pub fn multipliers_of_bound(&self) -> impl Iterator<Item = (usize, f64)> + '_ {
-        let slack_scales = &self.variables.scale[self.column_count()..];
-        let unscaled = self.proof.multipliers().iter().zip(slack_scales).enumerate();
-        unscaled
-            .filter(|(_, (multiplier, _))| **multiplier != 0.0)
-            .map(|(row, (multiplier, scale))| (row, multiplier / (scale * self.cost_scale)))
-    }
-
     /// For a basic column, the multipliers of the rows whose sum has coefficient one on it and zero
     /// on the rest of the basis: its row of the tableau.
     pub fn tableau_multipliers(&mut self, column: usize) -> Option<Vec<(usize, f64)>> {

@@ -6,6 +6,17 @@ use crate::SparseVector;
 use crate::tolerance::{DUAL, DUAL_FLOOR};
 
 impl Simplex {
+    pub(super) fn data(&self) -> Data<'_> {
+        Data {
+            rows: &self.rows,
+            columns: &self.columns,
+            variables: &self.variables,
+            blocks: &self.blocks,
+            blocks_of_row: &self.blocks_of_row,
+            has_plain_columns: self.has_plain_columns,
+        }
+    }
+
     #[inline]
     fn with_proof<T>(
         &mut self,

@@ -29,7 +29,7 @@ pub enum Place {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub struct Variable {
+pub struct WideVariable {
     pub cost: f64,
     pub lower: f64,
     pub upper: f64,
@@ -38,7 +38,7 @@ pub struct Variable {
     pub place: Place,
 }
 
-pub enum Outcome {
+pub enum WideStatus {
     Optimal,
     /// With the multipliers of the rows that prove it.
     Infeasible(Vec<f64>),
@@ -51,7 +51,7 @@ pub enum Outcome {
 #[derive(Default)]
 pub struct WideSimplex {
     pub columns: Lines,
-    pub variables: Vec<Variable>,
+    pub variables: Vec<WideVariable>,
     pub sides: Vec<f64>,
     /// Of the last basis.
     pub values: Vec<TwoFloat>,
@@ -75,7 +75,7 @@ fn price(columns: &Lines, variable: usize, multipliers: &[TwoFloat]) -> (TwoFloa
     })
 }
 
-impl Variable {
+impl WideVariable {
     /// The sign of the way in which it can leave its place, when a move of sign `wanted` is.
     fn direction(&self, wanted: f64) -> f64 {
         match self.place {
@@ -100,11 +100,11 @@ impl WideSimplex {
         terms.fold(TwoFloat::from(0.0), |sum, term| sum + term).hi()
     }
 
-    pub fn solve(&mut self, should_stop: &dyn Fn() -> bool) -> Outcome {
+    pub fn solve(&mut self, should_stop: &dyn Fn() -> bool) -> WideStatus {
         let count = self.variables.len();
         self.basis = (0..count).filter(|&k| self.variables[k].place == Place::Basic).collect();
         if self.basis.len() != self.sides.len() {
-            return Outcome::Trouble;
+            return WideStatus::Trouble;
         }
         let norm = |k: usize| {
             self.columns
@@ -116,7 +116,7 @@ impl WideSimplex {
         let mut level_rays = Vec::new();
         for iteration in 0..20 * patience {
             if should_stop() {
-                return Outcome::Stopped;
+                return WideStatus::Stopped;
             }
             if self
                 .refiner
@@ -124,7 +124,7 @@ impl WideSimplex {
                 .and_then(|()| self.compute_values())
                 .is_none()
             {
-                return Outcome::Trouble;
+                return WideStatus::Trouble;
             }
             // Bland's rule ends a cycle.
             let by_index = iteration > patience;
@@ -134,21 +134,21 @@ impl WideSimplex {
             }
             were_values_feasible = leaving.is_none();
             if self.compute_duals().is_none() {
-                return Outcome::Trouble;
+                return WideStatus::Trouble;
             }
             level_rays.iter().for_each(|&variable| self.reduced[variable] = 0.0);
             let end = match leaving {
                 Some(position) => self.dual_step(position, by_index),
                 None => match self.choose_entering(by_index) {
                     Some(variable) => self.primal_step(variable, by_index, &mut level_rays),
-                    None => Some(Outcome::Optimal),
+                    None => Some(WideStatus::Optimal),
                 },
             };
             if let Some(outcome) = end {
                 return outcome;
             }
         }
-        Outcome::Trouble
+        WideStatus::Trouble
     }
 
     fn compute_values(&mut self) -> Option<()> {
@@ -194,7 +194,7 @@ impl WideSimplex {
 
     /// How far a basic variable is from the bound that a move of this sign meets.
     fn room(&self, variable: usize, sign: f64) -> f64 {
-        let Variable { lower, upper, .. } = self.variables[variable];
+        let WideVariable { lower, upper, .. } = self.variables[variable];
         let bound = if sign > 0.0 { upper } else { lower };
         if bound.is_finite() { sign * (bound - self.values[variable]).hi() } else { f64::INFINITY }
     }
@@ -235,12 +235,12 @@ impl WideSimplex {
         self.pivots += 1;
     }
 
-    fn dual_step(&mut self, position: usize, by_index: bool) -> Option<Outcome> {
+    fn dual_step(&mut self, position: usize, by_index: bool) -> Option<WideStatus> {
         let leaving = self.basis[position];
         let sign = if self.room(leaving, 1.0) < 0.0 { 1.0 } else { -1.0 };
         let mut unit = vec![TwoFloat::from(0.0); self.basis.len()];
         unit[position] = sign.into();
-        let Some(row) = self.refiner.solve(&unit, true) else { return Some(Outcome::Trouble) };
+        let Some(row) = self.refiner.solve(&unit, true) else { return Some(WideStatus::Trouble) };
         // Per candidate its ratio, its ratio with the tie, and its entry; and what all can make up for.
         let (mut candidates, mut capacity, mut noise) = (Vec::new(), 0.0, 0.0);
         for index in 0..self.variables.len() {
@@ -257,7 +257,7 @@ impl WideSimplex {
             }
         }
         if self.excess(leaving) - capacity > noise {
-            return Some(Outcome::Infeasible(row.iter().map(TwoFloat::hi).collect()));
+            return Some(WideStatus::Infeasible(row.iter().map(TwoFloat::hi).collect()));
         }
         let reach =
             candidates.iter().fold(f64::INFINITY, |reach, candidate| candidate.2.min(reach));
@@ -279,11 +279,13 @@ impl WideSimplex {
         entering: usize,
         by_index: bool,
         level_rays: &mut Vec<usize>,
-    ) -> Option<Outcome> {
+    ) -> Option<WideStatus> {
         let sign = -self.reduced[entering].signum();
         let mut column = vec![TwoFloat::from(0.0); self.basis.len()];
         self.columns.line(entering).for_each(|(row, entry)| column[row] = (-sign * entry).into());
-        let Some(rates) = self.refiner.solve(&column, false) else { return Some(Outcome::Trouble) };
+        let Some(rates) = self.refiner.solve(&column, false) else {
+            return Some(WideStatus::Trouble);
+        };
         let moving = || rates.iter().map(TwoFloat::hi).enumerate().filter(|entry| entry.1 != 0.0);
         let step = |(position, rate): (usize, f64), margin: f64| {
             let variable = self.basis[position];
@@ -291,7 +293,7 @@ impl WideSimplex {
                 / rate.abs()
         };
         let reach = moving().map(|entry| step(entry, 0.5)).fold(f64::INFINITY, f64::min);
-        let Variable { lower, upper, cost, .. } = self.variables[entering];
+        let WideVariable { lower, upper, cost, .. } = self.variables[entering];
         if upper - lower <= reach && (upper - lower).is_finite() {
             self.variables[entering].place = if sign > 0.0 { Place::Upper } else { Place::Lower };
         } else if reach.is_finite() {
@@ -312,7 +314,7 @@ impl WideSimplex {
             let mut ray = vec![0.0; self.variables.len()];
             moving().for_each(|(position, rate)| ray[self.basis[position]] = rate);
             ray[entering] = sign;
-            return Some(Outcome::Unbounded(ray));
+            return Some(WideStatus::Unbounded(ray));
         }
         None
     }

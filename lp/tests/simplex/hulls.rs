@@ -44,8 +44,12 @@ fn assert_cheap_points_are_boxed(
     seed: u64,
 ) {
     let mut boxes = Vec::new();
-    let visit = |block, found| boxes.push((block, found));
-    simplex.for_each_costly(simplex.bound() + allowance, true, |_, _, _| {}, visit);
+    let visit = |costly| {
+        if let breakline_lp::Costly::Block { block, cheap } = costly {
+            boxes.push((block, cheap));
+        }
+    };
+    simplex.for_each_costly(simplex.bound() + allowance, true, visit);
     for (block, found) in boxes {
         let is_cheap =
             |&point: &u32| simplex.reduced_point_cost(block, point as usize) <= allowance;

@@ -1,38 +1,56 @@
 //! The rise of the bound per unit of distance, as seen so far (Bénichou et al. 1971).
 
-use super::{Candidate, Subject};
+use rustc_hash::FxHashMap;
+
+use crate::constraints::{Candidate, Subject};
+use crate::index::Id;
 use crate::problem::Problem;
 
 const KINDS: usize = 5;
-/// Graphs are never tried out and share a unit, so each starts with this many average observations.
-const GRAPH_PRIOR: f64 = 2.0;
+/// Blocks are never tried out and share a unit, so each starts with this many average observations.
+const BLOCK_PRIOR: f64 = 2.0;
 
 /// The way from a node to one of its children.
 #[derive(Clone, Copy, Debug)]
-pub struct Step {
+pub struct Descent {
     pub subject: Subject,
     pub child: u8,
     pub distance: f64,
 }
 
+impl Descent {
+    #[inline]
+    pub fn of(candidate: &Candidate, child: usize) -> Descent {
+        Descent {
+            subject: candidate.subject,
+            child: child as u8,
+            distance: candidate.distances[child],
+        }
+    }
+}
+
+/// Pseudocosts under names that outlast a presolve.
+#[derive(Clone, Debug, Default)]
+pub struct History(FxHashMap<Subject, [Gains; 2]>);
+
 /// What the child's LP showed.
 #[derive(Clone, Copy, Debug)]
 pub struct Observation {
-    pub step: Step,
+    pub descent: Descent,
     pub gain: f64,
 }
 
 #[derive(Clone, Copy, Debug, Default)]
-struct Record {
+struct Gains {
     gain: f64,
     distance: f64,
     count: u32,
 }
 
-impl Record {
+impl Gains {
     fn add(&mut self, observation: &Observation) {
         self.gain += observation.gain;
-        self.distance += observation.step.distance;
+        self.distance += observation.descent.distance;
         self.count = self.count.saturating_add(1);
     }
 
@@ -43,20 +61,28 @@ impl Record {
 
 #[derive(Clone, Debug)]
 pub struct Pseudocosts {
-    records: Vec<[Record; 2]>,
+    records: Vec<[Gains; 2]>,
     /// Where each kind of subject starts in `records`, and the total of its records.
     starts: [usize; KINDS],
-    totals: [Record; KINDS],
+    totals: [Gains; KINDS],
+}
+
+fn subjects(problem: &Problem) -> impl Iterator<Item = Subject> + '_ {
+    let of_block = |id| [Subject::Block(id, 0), Subject::Block(id, 1), Subject::Infeasibility(id)];
+    (problem.integers.iter().copied().map(Subject::Integer))
+        .chain(problem.blocks.ids().flat_map(of_block))
+        .chain(problem.sets.ids().map(Subject::Set))
+        .chain(problem.axes.ids().map(Subject::Axis))
 }
 
 impl Pseudocosts {
     pub fn new(problem: &Problem) -> Pseudocosts {
-        let integers = problem.integers.last().map_or(0, |last| last + 1);
+        let integers = problem.all_integers().last().map_or(0, |last| last.index() + 1);
         let mut end = 0;
         let starts = [
             integers,
-            2 * problem.graphs.len(),
-            problem.graphs.len(),
+            2 * problem.blocks.len(),
+            problem.blocks.len(),
             problem.sets.len(),
             problem.axes.len(),
         ]
@@ -70,19 +96,47 @@ impl Pseudocosts {
     #[inline]
     fn place(&self, subject: Subject) -> (usize, usize) {
         let (kind, index) = match subject {
-            Subject::Integer(column) => (0, column),
-            Subject::Graph(graph, axis) => (1, 2 * graph + u32::from(axis)),
-            Subject::Infeasibility(graph) => (2, graph),
-            Subject::Set(set) => (3, set),
-            Subject::Axis(axis) => (4, axis),
+            Subject::Integer(column) => (0, column.index()),
+            Subject::Block(block, axis) => (1, 2 * block.index() + usize::from(axis)),
+            Subject::Infeasibility(block) => (2, block.index()),
+            Subject::Set(set) => (3, set.index()),
+            Subject::Axis(axis) => (4, axis.index()),
         };
-        (kind, self.starts[kind] + index as usize)
+        (kind, self.starts[kind] + index)
+    }
+
+    /// What is known of each subject that has a lasting `name`.
+    pub fn history(&self, problem: &Problem, name: impl Fn(Subject) -> Option<Subject>) -> History {
+        let known = subjects(problem).map(|subject| (subject, self.records[self.place(subject).1]));
+        let known = known.filter(|(_, records)| records[0].count + records[1].count > 0);
+        History(known.filter_map(|(subject, records)| Some((name(subject)?, records))).collect())
+    }
+
+    /// Takes over what was known of the same subjects in an earlier problem.
+    pub fn recall(
+        &mut self,
+        history: &History,
+        problem: &Problem,
+        name: impl Fn(Subject) -> Option<Subject>,
+    ) {
+        for subject in subjects(problem).filter(|_| !history.0.is_empty()) {
+            if let Some(records) = name(subject).and_then(|name| history.0.get(&name)) {
+                let (kind, index) = self.place(subject);
+                self.records[index] = *records;
+                for record in records {
+                    let total = &mut self.totals[kind];
+                    (total.gain, total.distance) =
+                        (total.gain + record.gain, total.distance + record.distance);
+                    total.count = total.count.saturating_add(record.count);
+                }
+            }
+        }
     }
 
     #[inline]
     pub fn record(&mut self, observation: &Observation) {
-        let (kind, index) = self.place(observation.step.subject);
-        self.records[index][observation.step.child as usize].add(observation);
+        let (kind, index) = self.place(observation.descent.subject);
+        self.records[index][observation.descent.child as usize].add(observation);
         self.totals[kind].add(observation);
     }
 
@@ -99,7 +153,7 @@ impl Pseudocosts {
         let (kind, index) = self.place(candidate.subject);
         let total = &self.totals[kind];
         let prior = match candidate.subject {
-            Subject::Graph(..) => GRAPH_PRIOR / f64::from(total.count.max(1)),
+            Subject::Block(..) => BLOCK_PRIOR / f64::from(total.count.max(1)),
             _ => 0.0,
         };
         let rate = |child: usize| {

@@ -3,8 +3,8 @@
 
 use breakline_lp::{Snapshot, Status};
 
-use super::{Candidate, Observation, Pseudocosts, Step, Subject};
-use crate::domain::Restriction;
+use super::{Descent, Observation, Pseudocosts};
+use crate::constraints::{Candidate, Restriction, Subject, assume};
 use crate::incumbent::Incumbent;
 use crate::problem::Problem;
 use crate::relaxation::Relaxation;
@@ -52,15 +52,15 @@ impl Selector {
     }
 
     #[inline]
-    pub fn observe(&mut self, step: Step, gain: f64) {
-        if step.distance > 0.0 && gain.is_finite() {
-            let observation = Observation { step, gain: gain.max(0.0) };
+    pub fn observe(&mut self, descent: Descent, gain: f64) {
+        if descent.distance > 0.0 && gain.is_finite() {
+            let observation = Observation { descent, gain: gain.max(0.0) };
             self.pseudocosts.record(&observation);
             self.news.iter_mut().for_each(|news| news.push(observation));
         }
     }
 
-    /// Only integers are tried out: on graphs and sets, trials cost more time than they save.
+    /// Only integers are tried out: on blocks and sets, trials cost more time than they save.
     fn is_reliable(&self, subject: Subject) -> bool {
         !matches!(subject, Subject::Integer(_)) || self.pseudocosts.experience(subject) >= RELIABLE
     }
@@ -132,10 +132,7 @@ impl Selector {
         let (start, mark) = (relaxation.work(), relaxation.domain.mark());
         let (mut gains, mut bounds) = ([0.0; 2], [f64::NEG_INFINITY; 2]);
         for child in 0..2 {
-            let narrowed = relaxation
-                .domain
-                .restrict(candidate.children[child])
-                .and_then(|()| relaxation.domain.propagate());
+            let narrowed = assume(&mut relaxation.domain, candidate.children[child]);
             let status = if narrowed.is_ok() {
                 relaxation.estimate(incumbent.cutoff, TRIAL_PIVOTS)
             } else {
@@ -148,7 +145,7 @@ impl Selector {
                     .min(incumbent.cutoff)
                     - objective)
                     .max(0.0);
-            self.observe(candidate.step(child), gains[child]);
+            self.observe(Descent::of(candidate, child), gains[child]);
             relaxation.domain.undo(mark);
             if narrowed.is_ok() {
                 relaxation.lp.restore(&self.basis);

@@ -2,17 +2,39 @@
 
 use breakline_lp::Region;
 
-use super::{Agenda, Domain};
+use super::{Atom, Domain, Limit, Reason, STATED};
+use crate::index::{BlockId, Col};
+use crate::numerics::interval::Side;
 
 /// One entry of the domain with a value for it: on the trail the old one, in a node the new one.
 #[derive(Clone, Copy, Debug)]
 pub enum Change {
     /// A column, which of its known and stated bounds, and whether the LP has that bound.
-    Bound { column: u32, which: u8, is_in_lp: bool, value: f64 },
-    /// The ends of a graph's region along one axis.
-    Span { graph: u32, axis: u8, first: u32, last: u32 },
-    /// The point that a graph's region leaves out.
-    Without { graph: u32, point: u32 },
+    Bound { column: Col, which: u8, is_in_lp: bool, value: f64 },
+    /// One end of a block's region along one axis.
+    End { block: BlockId, axis: u8, side: Side, index: u32 },
+    /// The point that a block's region leaves out.
+    Without { block: BlockId, point: u32 },
+}
+
+impl Change {
+    /// What it says, if it is a known bound or an end of a region.
+    pub fn atom(self) -> Option<Atom> {
+        match self {
+            Change::Bound { column, which, value, .. } if usize::from(which) < STATED => {
+                Some(Atom { limit: Limit::Bound(column, Side::BOTH[usize::from(which)]), value })
+            }
+            Change::End { block, axis, side, index } => {
+                Some(Atom { limit: Limit::End(block, axis, side), value: f64::from(index) })
+            }
+            _ => None,
+        }
+    }
+}
+
+#[inline(always)]
+fn end_of(region: &mut Region, axis: u8, side: Side) -> &mut u32 {
+    &mut (if side == Side::Lower { &mut region.first } else { &mut region.last })[usize::from(axis)]
 }
 
 impl Domain {
@@ -22,79 +44,107 @@ impl Domain {
         self.trail.len()
     }
 
-    /// Sets an entry, and passes its old value to `keep`.
+    /// Sets an entry and nothing else. Returns its old value.
     #[inline(always)]
-    fn exchange(&mut self, change: Change, keep: impl FnOnce(&mut Domain, Change)) {
-        match change {
-            Change::Bound { column, which, is_in_lp, value } => {
-                if is_in_lp {
-                    self.changed_columns.add(column as usize);
-                }
-                let entry = &mut self.bounds[column as usize][which as usize];
-                let value = std::mem::replace(entry, value);
-                keep(self, Change::Bound { column, which, is_in_lp, value });
+    fn exchange(&mut self, mut change: Change) -> Change {
+        match &mut change {
+            Change::Bound { column, which, value, .. } => {
+                std::mem::swap(&mut self.bounds[*column][usize::from(*which)], value)
             }
-            Change::Span { graph, axis, first, last } => {
-                self.changed_graphs.add(graph as usize);
-                let region = &mut self.regions[graph as usize];
-                let first = std::mem::replace(&mut region.first[axis as usize], first);
-                let last = std::mem::replace(&mut region.last[axis as usize], last);
-                keep(self, Change::Span { graph, axis, first, last });
+            Change::End { block, axis, side, index } => {
+                std::mem::swap(end_of(&mut self.regions[*block], *axis, *side), index)
             }
-            Change::Without { graph, point } => {
-                self.changed_graphs.add(graph as usize);
-                let point = std::mem::replace(&mut self.regions[graph as usize].without, point);
-                keep(self, Change::Without { graph, point });
+            Change::Without { block, point } => {
+                std::mem::swap(&mut self.regions[*block].without, point)
             }
         }
+        change
+    }
+
+    /// Sets an entry, and notes that the LP and the activities have yet to follow.
+    #[inline(always)]
+    fn set(&mut self, change: Change) -> Change {
+        match change {
+            Change::Bound { column, is_in_lp, .. } => {
+                self.changed_columns.add_if(column, is_in_lp);
+                self.rows.note(column);
+            }
+            Change::End { block, .. } | Change::Without { block, .. } => {
+                self.changed_blocks.add(block)
+            }
+        }
+        self.exchange(change)
     }
 
     /// Makes a change whose consequences are already known.
     #[inline(always)]
     pub fn replay(&mut self, change: Change) {
-        self.exchange(change, |domain, old| domain.trail.push(old));
+        let old = self.set(change);
+        self.trail.push((old, self.reason));
         self.work += 8;
     }
 
-    /// The same for a graph's whole region.
+    /// Replaces a block's region by a part of it. The caller bounds its coordinates.
     #[inline(always)]
-    pub(super) fn set_region(&mut self, index: usize, region: Region) {
-        let (graph, old) = (index as u32, self.regions[index]);
+    pub fn set_region(&mut self, block: BlockId, mut region: Region) {
+        let mut old = self.regions[block];
         for axis in 0..2 {
-            let (first, last) = (region.first[axis], region.last[axis]);
-            if (first, last) != (old.first[axis], old.last[axis]) {
-                self.replay(Change::Span { graph, axis: axis as u8, first, last });
+            for side in Side::BOTH {
+                let index = *end_of(&mut region, axis, side);
+                if index != *end_of(&mut old, axis, side) {
+                    self.replay(Change::End { block, axis, side, index });
+                    self.wake(Limit::End(block, axis, side));
+                }
             }
         }
         if region.without != old.without {
-            self.replay(Change::Without { graph, point: region.without });
+            self.replay(Change::Without { block, point: region.without });
         }
     }
 
     pub fn undo(&mut self, mark: usize) {
-        let mut trail = std::mem::take(&mut self.trail);
-        trail[mark..].iter().rev().for_each(|&old| self.exchange(old, |_, _| {}));
-        trail.truncate(mark);
-        self.trail = trail;
-        [&mut self.due_rows, &mut self.due_graphs, &mut self.due_sets, &mut self.due_axes]
-            .into_iter()
-            .for_each(Agenda::clear);
+        while self.trail.len() > mark
+            && let Some((old, _)) = self.trail.pop()
+        {
+            self.set(old);
+        }
+        self.due.rows.clear();
+        self.due.blocks.clear();
+        self.due.sets.clear();
+        self.due.axes.clear();
+        self.due.limits.clear();
+        (self.reason, self.obstacle) = (Reason::Given, None);
     }
 
-    /// The changes that lead from `mark` to here.
+    /// The changes that lead from `mark` to here, each with the value that it has now.
     pub fn changes_since(&self, mark: usize) -> impl ExactSizeIterator<Item = Change> {
-        self.trail[mark..].iter().map(|old| match *old {
-            Change::Bound { column, which, is_in_lp, .. } => {
-                let value = self.bounds[column as usize][which as usize];
-                Change::Bound { column, which, is_in_lp, value }
+        self.trail[mark..].iter().map(|&(mut change, _)| {
+            match &mut change {
+                Change::Bound { column, which, value, .. } => {
+                    *value = self.bounds[*column][usize::from(*which)]
+                }
+                Change::End { block, axis, side, index } => {
+                    *index = *end_of(&mut { self.regions[*block] }, *axis, *side)
+                }
+                Change::Without { block, point } => *point = self.regions[*block].without,
             }
-            Change::Span { graph, axis, .. } => {
-                let Region { first, last, .. } = self.regions[graph as usize];
-                Change::Span { graph, axis, first: first[axis as usize], last: last[axis as usize] }
-            }
-            Change::Without { graph, .. } => {
-                Change::Without { graph, point: self.regions[graph as usize].without }
-            }
+            change
         })
+    }
+
+    /// Walks the trail backwards for as long as `visit` says so. It gets each change with its place
+    /// and its reason, and the domain as it was just before. The domain is left as it is now.
+    pub fn look_back(&mut self, mut visit: impl FnMut(&Domain, usize, Change, Reason) -> bool) {
+        let mut place = self.trail.len();
+        while place > 0 {
+            place -= 1;
+            self.trail[place].0 = self.exchange(self.trail[place].0);
+            if !visit(self, place, self.trail[place].0, self.trail[place].1) {
+                break;
+            }
+        }
+        for place in place..self.trail.len() {
+            self.trail[place].0 = self.exchange(self.trail[place].0);
+        }
     }
 }

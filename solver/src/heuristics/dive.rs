@@ -2,9 +2,12 @@
 
 use breakline_lp::{Snapshot, Status};
 
-use super::{Locks, Scene};
-use crate::branching::{Candidate, Subject, Survey};
-use crate::domain::Restriction;
+use super::Environment;
+use super::rounding::Locks;
+use crate::branching::Candidates;
+use crate::constraints::{
+    Candidate, Restriction, Subject, fix_by_reduced_costs, propagate_and_solve, restrict,
+};
 
 #[derive(Clone, Copy, PartialEq)]
 enum Rule {
@@ -23,82 +26,94 @@ enum Rule {
 const RULES: [Rule; 5] =
     [Rule::Pseudocost, Rule::VectorLength, Rule::Guided, Rule::Locks, Rule::Nearest];
 
-pub fn dive(scene: &mut Scene<'_, '_>, survey: &mut Survey, locks: &Locks, turn: u32, budget: u64) {
-    let (mark, values, mut basis) =
-        (scene.relaxation.domain.mark(), scene.relaxation.values.clone(), Snapshot::default());
-    scene.relaxation.lp.save(&mut basis);
-    let (rule, work_limit) = (RULES[turn as usize % RULES.len()], scene.relaxation.work() + budget);
-    let pivots = 200 + scene.relaxation.lp.row_count() as u64;
-    let mut status = scene.relaxation.solve(scene.incumbent.cutoff, pivots);
-    while status == Status::Optimal && scene.relaxation.work() < work_limit {
-        scene.survey(survey, locks);
-        let distance = scene.incumbent.cutoff - scene.relaxation.bound();
-        if distance <= 0.0 || scene.relaxation.fix_by_reduced_costs(scene.incumbent.cutoff).is_err()
+pub fn dive(
+    environment: &mut Environment<'_, '_>,
+    candidates: &mut Candidates,
+    locks: &Locks,
+    turn: u32,
+    budget: u64,
+) {
+    let (mark, mut basis) = (environment.relaxation.domain.mark(), Snapshot::default());
+    environment.relaxation.lp.save(&mut basis);
+    let (rule, work_limit) =
+        (RULES[turn as usize % RULES.len()], environment.relaxation.work() + budget);
+    let pivots = 200 + environment.relaxation.lp.row_count() as u64;
+    let mut status = environment.relaxation.solve(environment.incumbent.cutoff, pivots);
+    while status == Status::Optimal && environment.relaxation.work() < work_limit {
+        environment.inspect(candidates, locks);
+        let distance = environment.incumbent.cutoff - environment.relaxation.bound();
+        if distance <= 0.0
+            || fix_by_reduced_costs(environment.relaxation, environment.incumbent.cutoff, false)
+                .is_err()
         {
             break;
         }
-        survey.complete(scene.relaxation, distance);
-        let rated = survey
-            .candidates
+        candidates.complete(environment.relaxation, distance);
+        let rated = candidates
+            .list
             .iter()
-            .map(|candidate| (rate(rule, candidate, scene, locks), candidate));
+            .map(|candidate| (rate(rule, candidate, environment, locks), candidate));
         let Some(((child, _), candidate)) = rated.min_by(|a, b| a.0.1.total_cmp(&b.0.1)) else {
             break;
         };
-        let step = scene.relaxation.domain.mark();
+        let step = environment.relaxation.domain.mark();
         for restriction in [candidate.children[child], candidate.children[1 - child]] {
-            status = match scene.relaxation.domain.restrict(restriction) {
-                Ok(()) => scene.relaxation.propagate_and_solve(scene.incumbent.cutoff, pivots),
+            status = match restrict(&mut environment.relaxation.domain, restriction) {
+                Ok(()) => propagate_and_solve(
+                    environment.relaxation,
+                    environment.incumbent.cutoff,
+                    pivots,
+                ),
                 Err(_) => Status::Infeasible,
             };
             if status == Status::Optimal {
                 break;
             }
-            scene.relaxation.domain.undo(step);
+            environment.relaxation.domain.undo(step);
         }
     }
-    scene.relaxation.domain.undo(mark);
-    scene.relaxation.lp.restore(&basis);
-    scene.relaxation.values = values;
+    environment.relaxation.domain.undo(mark);
+    environment.relaxation.lp.restore(&basis);
 }
 
 /// The child that a rule takes, and how reluctantly.
-fn rate(rule: Rule, candidate: &Candidate, scene: &Scene<'_, '_>, locks: &Locks) -> (usize, f64) {
+fn rate(
+    rule: Rule,
+    candidate: &Candidate,
+    environment: &Environment<'_, '_>,
+    locks: &Locks,
+) -> (usize, f64) {
     const TINY: f64 = 1e-9;
     let moves = [candidate.upward, 1.0 - candidate.upward];
     let nearer = usize::from(candidate.upward > 0.5);
-    let problem = &scene.relaxation.problem;
+    let problem = &environment.relaxation.problem;
     match (rule, candidate.subject, candidate.children[0]) {
         (Rule::VectorLength, Subject::Integer(column), _) => {
-            let cost = problem.cost[column as usize];
+            let cost = problem.cost[column];
             let child = usize::from(cost >= 0.0);
-            (
-                child,
-                (cost.abs() + TINY) * moves[child]
-                    / (problem.columns.length(column as usize) + 1) as f64,
-            )
+            (child, (cost.abs() + TINY) * moves[child] / (problem.column(column).len() + 1) as f64)
         }
         (Rule::Guided, _, Restriction::Bound { column, value, .. })
-            if scene.incumbent.best.is_some() =>
+            if environment.incumbent.best.is_some() =>
         {
             let child = usize::from(
-                scene
+                environment
                     .incumbent
                     .best
                     .as_ref()
-                    .is_some_and(|best| best.columns[column as usize] > value + 0.5),
+                    .is_some_and(|best| best.columns[column] > value + 0.5),
             );
             (child, moves[child])
         }
         (Rule::Locks, Subject::Integer(column), _) => {
-            let counts = locks.of(column as usize);
+            let counts = locks.of(column);
             let child =
                 if counts[0] == counts[1] { nearer } else { usize::from(counts[1] < counts[0]) };
             (child, if counts[child] == 0 { 1e6 } else { f64::from(counts[child]) } + moves[child])
         }
         (Rule::Nearest, ..) => (nearer, moves[nearer]),
         _ => {
-            let gains = scene.pseudocosts.gains(candidate);
+            let gains = environment.pseudocosts.gains(candidate);
             let child =
                 if moves[nearer] < 0.3 { nearer } else { usize::from(gains[1] <= gains[0]) };
             (

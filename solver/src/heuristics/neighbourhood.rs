@@ -5,12 +5,13 @@ use breakline_model::{FEASIBILITY, Model, Variable, check};
 use rand::Rng;
 use rand_chacha::ChaCha8Rng;
 
-use super::Scene;
+use super::Environment;
 use crate::Settings;
+use crate::context::{Context, SubSolver, Subproblem};
+use crate::index::{Col, Id};
 use crate::numerics::Units;
 use crate::numerics::tolerance::{INTEGRALITY, ZERO};
 use crate::problem::Set;
-use crate::search::{Context, solve_nested};
 use crate::stop::Stop;
 
 /// The chance that an input is fixed on a breakpoint other than its first.
@@ -33,7 +34,7 @@ fn narrow(variable: &mut Variable, lower: f64, upper: f64) {
 /// The bounds that make a neighbourhood, and how many of the problem's choices they settle.
 #[derive(Default)]
 struct Confinement {
-    ranges: Vec<(usize, f64, f64)>,
+    ranges: Vec<(Col, f64, f64)>,
     settled: usize,
     choices: usize,
 }
@@ -43,7 +44,7 @@ struct Confinement {
 struct Pair<'v>(&'v [f64], &'v [f64]);
 
 impl Pair<'_> {
-    fn agree(self, column: usize) -> bool {
+    fn agree(self, column: Col) -> bool {
         (self.0[column] - self.1[column]).abs() <= INTEGRALITY
     }
 }
@@ -54,7 +55,7 @@ impl Confinement {
         self.choices += 1;
     }
 
-    fn add_integer(&mut self, column: usize, pair: Pair<'_>) {
+    fn add_integer(&mut self, column: Col, pair: Pair<'_>) {
         let value = pair.0[column];
         let (lower, upper) = ((value + INTEGRALITY).floor(), (value - INTEGRALITY).ceil());
         self.ranges.extend(pair.agree(column).then_some((column, lower, upper)));
@@ -63,7 +64,7 @@ impl Confinement {
 
     fn add_set(&mut self, set: &Set, Pair(values, other): Pair<'_>) {
         let is_used =
-            |&member: &usize| !(values[member].abs() <= ZERO && other[member].abs() <= ZERO);
+            |&member: &Col| !(values[member].abs() <= ZERO && other[member].abs() <= ZERO);
         let first = set.members.iter().position(is_used).unwrap_or(0);
         let last = set.members.iter().rposition(is_used).unwrap_or(0);
         let outside =
@@ -75,7 +76,7 @@ impl Confinement {
     /// Functions that stand inside their domain tie the others down, so most of them stay free.
     fn add_input(
         &mut self,
-        column: usize,
+        column: Col,
         xs: &[f64],
         pair: Pair<'_>,
         is_integer: bool,
@@ -92,74 +93,76 @@ impl Confinement {
 }
 
 pub fn search(
-    scene: &mut Scene<'_, '_>,
+    environment: &mut Environment<'_, '_>,
     kind: Neighbourhood,
     random: &mut ChaCha8Rng,
     budget: u64,
 ) {
-    let (problem, stage) = (scene.relaxation.problem.clone(), scene.context.stages.model());
-    let (values, best) = (&scene.relaxation.values, scene.incumbent.best.as_ref());
+    let (problem, stage) =
+        (environment.relaxation.problem.clone(), environment.context.stages.model());
+    let (values, best) = (environment.relaxation.values(), environment.incumbent.best.as_ref());
     let pair = Pair(
         values,
         best.filter(|_| kind == Neighbourhood::Rins).map_or(values, |best| &best.columns),
     );
     let mut confinement = Confinement::default();
-    (0..problem.variables)
-        .filter(|&column| {
-            problem.is_integer[column] && problem.lower[column] < problem.upper[column]
-        })
+    problem
+        .all_integers()
+        .filter(|&column| problem.lower[column] < problem.upper[column])
         .for_each(|column| confinement.add_integer(column, pair));
     problem.sets.iter().for_each(|set| confinement.add_set(set, pair));
-    for graph in &problem.graphs {
-        for (axis, input) in stage.functions[graph.function].inputs().iter().enumerate() {
-            let column = input.index();
+    for block in problem.blocks.iter() {
+        for (axis, input) in stage.functions[block.function].inputs().iter().enumerate() {
+            let column = Col::from(*input);
             confinement.add_input(
                 column,
-                graph.axis(axis),
+                block.breakpoints(axis),
                 pair,
                 problem.is_integer[column],
                 random,
             );
         }
     }
-    scene.relaxation.other_work += 10 * problem.variables as u64;
+    environment.relaxation.other_work += 10 * problem.variables as u64;
     if (confinement.settled as f64) < LEAST_FIXED * confinement.choices as f64 {
         return;
     }
     let mut model = stage.clone();
-    confinement
-        .ranges
-        .into_iter()
-        .for_each(|(column, lower, upper)| narrow(&mut model.variables[column], lower, upper));
-    search_model(scene, &model, budget);
+    confinement.ranges.into_iter().for_each(|(column, lower, upper)| {
+        narrow(&mut model.variables[column.index()], lower, upper)
+    });
+    search_model(environment, &model, budget);
 }
 
 /// Offers the best solution that a budget finds in a narrower copy of the current model.
-fn search_model(scene: &mut Scene<'_, '_>, model: &Model, budget: u64) {
-    let Context { settings, stop, .. } = scene.context;
-    let (found, work) =
-        solve_nested(model, &Units::kept(model), settings, stop, scene.incumbent.cutoff, budget);
-    scene.relaxation.other_work += work;
+fn search_model(environment: &mut Environment<'_, '_>, model: &Model, budget: u64) {
+    let Context { settings, stop, sub_solver, .. } = environment.context;
+    let (found, work) = sub_solver(
+        Subproblem { model, units: None, cutoff: environment.incumbent.cutoff, budget },
+        settings,
+        stop,
+    );
+    environment.relaxation.other_work += work;
     if let Some(values) = found {
-        scene.offer(&scene.relaxation.problem.extended(values));
+        environment.offer(&environment.relaxation.problem.extended(values));
     }
 }
 
 /// Looks for any solution, with the integers in ever larger boxes. An unbounded relaxation needs one
 /// for its ray to start at, and its own tree may follow the ray for ever without finding it.
-pub fn search_near_zero(scene: &mut Scene<'_, '_>) {
+pub fn search_near_zero(environment: &mut Environment<'_, '_>) {
     const BUDGET: u64 = 20_000_000;
     for reach in [1e1, 1e3, 1e6] {
-        if scene.incumbent.best.is_some() {
+        if environment.incumbent.best.is_some() {
             return;
         }
-        let mut model = scene.context.stages.model().clone();
+        let mut model = environment.context.stages.model().clone();
         model.objective.terms.clear();
         for variable in model.variables.iter_mut().filter(|variable| variable.integer) {
             let centre = 0f64.max(variable.lower).min(variable.upper);
             narrow(variable, centre - reach, centre + reach);
         }
-        search_model(scene, &model, BUDGET);
+        search_model(environment, &model, BUDGET);
     }
 }
 
@@ -167,7 +170,9 @@ pub fn search_near_zero(scene: &mut Scene<'_, '_>) {
 /// are, or with the gaps searched, or with only their integers kept.
 pub fn complete_start(
     model: &Model,
+    units: &Units,
     start: &[f64],
+    sub_solver: SubSolver,
     settings: &Settings,
     stop: &Stop,
 ) -> Option<Vec<f64>> {
@@ -191,7 +196,12 @@ pub fn complete_start(
         }
         let budget =
             BUDGET + 2000 * model.rows.iter().map(|row| row.terms.len() as u64).sum::<u64>();
-        solve_nested(&fixed, &Units::of(model), settings, stop, f64::INFINITY, budget).0
+        sub_solver(
+            Subproblem { model: &fixed, units: Some(units), cutoff: f64::INFINITY, budget },
+            settings,
+            stop,
+        )
+        .0
     };
     let is_solution = |values: &Vec<f64>| check(model, values, FEASIBILITY).is_empty();
     Some(start.to_vec())

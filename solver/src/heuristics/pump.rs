@@ -5,7 +5,9 @@ use breakline_lp::Status;
 use rand::Rng;
 use rand_chacha::ChaCha8Rng;
 
-use super::{Scene, pieces};
+use super::{Environment, pieces};
+use crate::constraints::propagate;
+use crate::index::Col;
 use crate::relaxation::Relaxation;
 
 const ROUNDS: usize = 60;
@@ -13,12 +15,12 @@ const ROUNDS: usize = 60;
 const FADING: f64 = 0.8;
 
 pub fn pump<'a>(
-    scene: &mut Scene<'_, 'a>,
+    environment: &mut Environment<'_, 'a>,
     plain: &mut Option<Relaxation<'a>>,
     random: &mut ChaCha8Rng,
     budget: u64,
 ) {
-    let mut pumped = scene.relaxation.clone();
+    let mut pumped = environment.relaxation.clone();
     let (problem, start) = (pumped.problem.clone(), pumped.work());
     let norm = problem.cost.iter().map(|cost| cost * cost).sum::<f64>().sqrt();
     let (mut weight, mut previous) = (1.0, Vec::new());
@@ -26,9 +28,9 @@ pub fn pump<'a>(
     for _ in 0..ROUNDS {
         let (mut target, is_consistent) = round(&mut pumped, random);
         if is_consistent {
-            pieces::search_from(scene, plain, &target, 0);
+            pieces::search_from(environment, plain, &target, 0);
         }
-        if scene.incumbent.best.is_some() || pumped.work() - start > budget {
+        if environment.incumbent.best.is_some() || pumped.work() - start > budget {
             break;
         }
         let integers: Vec<f64> = problem.integers.iter().map(|&column| target[column]).collect();
@@ -44,7 +46,7 @@ pub fn pump<'a>(
                 at if at <= lower => 1.0,
                 at if at >= upper => -1.0,
                 at if lower.is_finite() && upper.is_finite() => {
-                    (pumped.values[column] - at).clamp(-1.0, 1.0)
+                    (pumped.values()[column] - at).clamp(-1.0, 1.0)
                 }
                 _ => 0.0,
             };
@@ -55,15 +57,15 @@ pub fn pump<'a>(
             break;
         }
     }
-    scene.relaxation.other_work += pumped.work() - start;
+    environment.relaxation.other_work += pumped.work() - start;
 }
 
 /// Rounds the integers one by one, the surest and largest first, within what propagation leaves.
 /// Also returns whether propagation found no conflict.
 fn round(relaxation: &mut Relaxation<'_>, random: &mut ChaCha8Rng) -> (Vec<f64>, bool) {
-    let (mut target, domain) = (relaxation.values.clone(), &mut relaxation.domain);
+    let (mut target, domain) = (relaxation.values().to_vec(), &mut relaxation.domain);
     let mut order = relaxation.problem.integers.clone();
-    let above_lower = |column: usize| (target[column] - domain.lower(column)).min(1.0);
+    let above_lower = |column: Col| (target[column] - domain.lower(column)).min(1.0);
     order.sort_by(|&a, &b| above_lower(b).total_cmp(&above_lower(a)));
     let (mark, mut is_consistent) = (domain.mark(), true);
     for column in order {
@@ -72,7 +74,7 @@ fn round(relaxation: &mut Relaxation<'_>, random: &mut ChaCha8Rng) -> (Vec<f64>,
             .clamp(domain.lower(column), domain.upper(column));
         let step = domain.mark();
         if is_consistent
-            && domain.fix(column, target[column]).and_then(|()| domain.propagate()).is_err()
+            && domain.fix(column, target[column]).and_then(|()| propagate(domain)).is_err()
         {
             domain.undo(step);
             is_consistent = false;
@@ -84,11 +86,11 @@ fn round(relaxation: &mut Relaxation<'_>, random: &mut ChaCha8Rng) -> (Vec<f64>,
 
 /// Breaks a cycle by moving some of the integers that are furthest from their rounding.
 fn shake(relaxation: &Relaxation<'_>, target: &mut [f64], random: &mut ChaCha8Rng) {
-    let mut distances: Vec<(f64, usize)> = relaxation
+    let mut distances: Vec<(f64, Col)> = relaxation
         .problem
         .integers
         .iter()
-        .map(|&column| (relaxation.values[column] - target[column], column))
+        .map(|&column| (relaxation.values()[column] - target[column], column))
         .collect();
     distances.sort_by(|a, b| b.0.abs().total_cmp(&a.0.abs()));
     for &(distance, column) in

@@ -10,16 +10,17 @@
 //! with a change of the user's units by powers of two, so such a change gives the same scaled model.
 
 use std::collections::VecDeque;
+use std::f64::consts::SQRT_2;
 
 use breakline_lp::Lines;
-use breakline_lp::magnitude::{exponent, largest_ordinary, ordinary_spread, power_of_two};
+use breakline_lp::magnitude::{exponent, largest_ordinary, ordinary_spread, power_of_two, range};
 use breakline_model::{INFINITE, Model, Row, Shape};
 
 /// The order of an ordinary amount after scaling. At about 100, the tolerances are parts in 1e8.
 const ORDINARY: i32 = 6;
 /// The least order of any number that is not noise, and the greatest of one that must be reached.
 const SMALLEST: i32 = -3;
-const LARGEST: i32 = 16;
+const LARGEST: i32 = 11;
 /// The greatest order of any number, which keeps it finite for presolve.
 const LARGEST_FINITE: i32 = 62;
 /// The greatest order of a continuous variable's coefficient.
@@ -154,14 +155,10 @@ impl Network {
             let inputs = function.inputs().iter().enumerate();
             let inputs = inputs.map(|(axis, &input)| (input, function.shape.breakpoints(axis)));
             for (var, numbers) in inputs.chain([(function.output, values)]) {
-                let (spread, evidence) = (ordinary_spread(numbers), &mut evidence[var.index()]);
+                let (ends, evidence) = (range(numbers), &mut evidence[var.index()]);
+                let spread = ordinary_spread(numbers, ends);
                 evidence.suggest(if spread > 0.0 { spread } else { numbers[0] }, true);
-                evidence.see(
-                    numbers.iter().fold(
-                        0.0,
-                        |most, value| if value.abs() > most { value.abs() } else { most },
-                    ),
-                );
+                evidence.see(ends.0.abs().max(ends.1.abs()));
             }
         }
         // Integers have no choice, and branching on a code takes its weights for shares of one.
@@ -175,7 +172,7 @@ impl Network {
                 row.terms.iter().filter(|term| orders[term.0.index()].is_none() && term.1 != 0.0),
                 Evidence::of_range(row.lower, row.upper),
             );
-            rows.push_line(free.map(|term| (term.0.index(), f64::from(exponent(term.1)))));
+            rows.push_line(free.map(|term| (term.0.index(), f64::from(exponent(term.1 * SQRT_2)))));
             let is_whole = rows.length(rows.count() - 1) == 0;
             let fixed =
                 row.terms.iter().filter(|term| orders[term.0.index()].is_some()).map(|term| term.1);

@@ -10,33 +10,33 @@ const LEAST_SHARE: f64 = 0.05;
 /// The same, relative to the bound; it ends a slow convergence.
 const LEAST_GAIN: f64 = 1e-4;
 
-/// The way a column or a row's activity moves.
+/// An end of an interval, or the way towards it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Direction {
-    Down,
-    Up,
+pub enum Side {
+    Lower,
+    Upper,
 }
 
-impl Direction {
-    pub const BOTH: [Direction; 2] = [Direction::Down, Direction::Up];
+impl Side {
+    pub const BOTH: [Side; 2] = [Side::Lower, Side::Upper];
 
+    #[inline]
     pub fn sign(self) -> f64 {
-        match self {
-            Direction::Down => -1.0,
-            Direction::Up => 1.0,
-        }
+        [-1.0, 1.0][self as usize]
     }
 
-    pub fn opposite(self) -> Direction {
+    #[inline]
+    pub fn opposite(self) -> Side {
         match self {
-            Direction::Down => Direction::Up,
-            Direction::Up => Direction::Down,
+            Side::Lower => Side::Upper,
+            Side::Upper => Side::Lower,
         }
     }
 
     /// The way `factor * x` moves when `x` moves this way.
-    pub fn times(self, factor: f64) -> Direction {
-        if factor > 0.0 { self } else { self.opposite() }
+    #[inline]
+    pub fn times(self, factor: f64) -> Side {
+        if (factor > 0.0) == (self == Side::Upper) { Side::Upper } else { Side::Lower }
     }
 }
 
@@ -59,39 +59,43 @@ impl Interval {
         }
     }
 
+    #[inline]
     pub fn point(value: f64) -> Interval {
         Interval { lower: value, upper: value }
     }
 
+    #[inline]
     pub fn between(a: f64, b: f64) -> Interval {
         if a <= b { Interval { lower: a, upper: b } } else { Interval { lower: b, upper: a } }
     }
 
     /// The end that stops a move in this direction.
-    pub fn end(self, direction: Direction) -> f64 {
+    #[inline]
+    pub fn end(self, direction: Side) -> f64 {
         match direction {
-            Direction::Down => self.lower,
-            Direction::Up => self.upper,
+            Side::Lower => self.lower,
+            Side::Upper => self.upper,
         }
     }
 
     /// The greatest value of `direction.sign() * x`.
-    pub fn limit(self, direction: Direction) -> f64 {
+    #[inline]
+    pub fn limit(self, direction: Side) -> f64 {
         match direction {
-            Direction::Down => -self.lower,
-            Direction::Up => self.upper,
+            Side::Lower => -self.lower,
+            Side::Upper => self.upper,
         }
     }
 
-    pub fn with_limit(self, direction: Direction, limit: f64) -> Interval {
+    pub fn with_limit(self, direction: Side, limit: f64) -> Interval {
         match direction {
-            Direction::Down => Interval { lower: 0.0 - limit, ..self },
-            Direction::Up => Interval { upper: limit, ..self },
+            Side::Lower => Interval { lower: 0.0 - limit, ..self },
+            Side::Upper => Interval { upper: limit, ..self },
         }
     }
 
     /// Whether `limit` would be a useful gain on a continuous column with these bounds.
-    pub fn gains_from(self, direction: Direction, limit: f64) -> bool {
+    pub fn gains_from(self, direction: Side, limit: f64) -> bool {
         let gain = self.limit(direction) - limit;
         let width = if self.width().is_finite() { self.width() } else { limit.abs() };
         gain > LEAST_SHARE * width
@@ -99,10 +103,12 @@ impl Interval {
             && limit.abs() <= LARGEST_BOUND
     }
 
+    #[inline]
     pub fn width(self) -> f64 {
         self.upper - self.lower
     }
 
+    #[inline]
     pub fn is_point(self) -> bool {
         self.lower == self.upper
     }
@@ -116,6 +122,7 @@ impl Interval {
     }
 
     /// The nearest point to `value`.
+    #[inline]
     pub fn nearest(self, value: f64) -> f64 {
         value.max(self.lower).min(self.upper)
     }
@@ -124,6 +131,7 @@ impl Interval {
         Interval { lower: self.lower.max(other.lower), upper: self.upper.min(other.upper) }
     }
 
+    #[inline]
     pub fn hull(self, other: Interval) -> Interval {
         Interval { lower: self.lower.min(other.lower), upper: self.upper.max(other.upper) }
     }
@@ -137,6 +145,7 @@ impl Interval {
     }
 
     /// The image under a nonzero factor.
+    #[inline]
     pub fn times(self, factor: f64) -> Interval {
         Interval::between(self.lower * factor, self.upper * factor)
     }

@@ -42,7 +42,7 @@ impl Units {
 
     /// The gap at which the search ends whatever the relative one, in our units.
     pub fn absolute_gap(&self) -> f64 {
-        ABSOLUTE_GAP / self.objective.max(1.0)
+        ABSOLUTE_GAP / self.objective
     }
 
     /// The model in these units, without its names.

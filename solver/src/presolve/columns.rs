@@ -1,12 +1,12 @@
 //! Reductions that look at one column: fixed columns, and moves that can do no harm.
 
 use super::matrix::Entry;
-use super::problem::{Column, Problem, Progress};
-use crate::numerics::interval::{Direction, Interval};
+use super::presolver::{Column, Presolver, Reducing};
+use crate::numerics::interval::{Interval, Side};
 use crate::numerics::tolerance::{LARGEST_BOUND, ZERO};
 
-impl Problem<'_> {
-    pub(super) fn reduce_column(&mut self, column: usize) -> Progress {
+impl Presolver<'_> {
+    pub(super) fn reduce_column(&mut self, column: usize) -> Reducing {
         if !self.columns[column].alive {
             return Ok(());
         }
@@ -21,7 +21,7 @@ impl Problem<'_> {
             return Ok(());
         }
         let edits = self.edits;
-        for direction in Direction::BOTH {
+        for direction in Side::BOTH {
             if self.edits == edits && self.columns[column].cost * direction.sign() <= 0.0 {
                 self.follow_cost(column, direction)?;
             }
@@ -63,12 +63,12 @@ impl Problem<'_> {
         self.matrix.column(column).next()
     }
 
-    pub(super) fn is_locked(&self, column: usize, direction: Direction) -> bool {
+    pub(super) fn is_locked(&self, column: usize, direction: Side) -> bool {
         self.matrix.column(column).any(|entry| self.locks(entry, direction))
     }
 
     /// Dual fixing: the objective does not resist a move in this direction.
-    fn follow_cost(&mut self, column: usize, direction: Direction) -> Progress {
+    fn follow_cost(&mut self, column: usize, direction: Side) -> Reducing {
         let Column { bounds, cost, integer, .. } = self.columns[column];
         if self.is_locked(column, direction) {
             return if integer { self.cap_retreat(column, direction) } else { Ok(()) };
@@ -96,7 +96,7 @@ impl Problem<'_> {
 
     /// An integer need not retreat from its preferred direction beyond the point where every row
     /// that resists that direction holds whatever the other columns do.
-    fn cap_retreat(&mut self, column: usize, preferred: Direction) -> Progress {
+    fn cap_retreat(&mut self, column: usize, preferred: Side) -> Reducing {
         let bounds = self.columns[column].bounds;
         let retreat = preferred.opposite();
         if bounds.width() <= 1.0 {

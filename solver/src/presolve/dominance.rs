@@ -4,8 +4,8 @@
 //! greater cost and without meeting a bound of their own.
 
 use super::matrix::Entry;
-use super::problem::{Column, Problem};
-use crate::numerics::interval::{Direction, Interval};
+use super::presolver::{Column, Presolver};
+use crate::numerics::interval::{Interval, Side};
 use crate::numerics::tolerance::{cancelling_sum, is_whole};
 
 /// Candidates that the search for pairs may look at, per nonzero.
@@ -16,9 +16,9 @@ const LARGEST_RATE: f64 = 1e3;
 
 /// A column and the way it moves.
 #[derive(Clone, Copy)]
-struct Move {
+struct Shift {
     column: usize,
-    direction: Direction,
+    direction: Side,
 }
 
 /// The slack column that undoes a move of a row's activity, and its cost per unit.
@@ -39,17 +39,16 @@ struct Signature {
     relieves: u64,
 }
 
-impl Problem<'_> {
+impl Presolver<'_> {
     /// Fixes columns whose move can be paid for, row by row, with unbounded slack columns.
     pub(super) fn fix_by_row_prices(&mut self) {
         let Some(repairs) = self.cheapest_repairs() else { return };
         for column in 0..self.columns.len() {
             let is_payer = |entry: Entry| repairs[entry.row].iter().any(|r| r.payer == column);
-            let pays =
-                |&direction: &Direction| self.pays_its_way(Move { column, direction }, &repairs);
+            let pays = |&direction: &Side| self.pays_its_way(Shift { column, direction }, &repairs);
             if self.is_movable(column)
                 && !self.matrix.column(column).any(is_payer)
-                && let Some(direction) = Direction::BOTH.into_iter().find(pays)
+                && let Some(direction) = Side::BOTH.into_iter().find(pays)
             {
                 let end = self.columns[column].bounds.end(direction);
                 let locks = self.matrix.column(column).filter(|&e| self.locks(e, direction));
@@ -72,9 +71,7 @@ impl Problem<'_> {
                 continue;
             }
             let Some(entry) = self.first_in_column(column) else { continue };
-            for way in
-                Direction::BOTH.into_iter().filter(|&way| state.bounds.end(way).is_infinite())
-            {
+            for way in Side::BOTH.into_iter().filter(|&way| state.bounds.end(way).is_infinite()) {
                 let price = state.cost * way.sign() / entry.value.abs();
                 let repair = &mut repairs[entry.row][way.times(entry.value).opposite() as usize];
                 if price < repair.price {
@@ -87,7 +84,7 @@ impl Problem<'_> {
     }
 
     /// Whether the move ends at a bound, and gains at least what its repairs cost.
-    fn pays_its_way(&self, Move { column, direction }: Move, repairs: &[[Repair; 2]]) -> bool {
+    fn pays_its_way(&self, Shift { column, direction }: Shift, repairs: &[[Repair; 2]]) -> bool {
         let Column { bounds, cost, .. } = self.columns[column];
         let total = self.matrix.column(column).fold(cost * direction.sign(), |sum, entry| {
             let Repair { price, payer } = repairs[entry.row][direction.times(entry.value) as usize];
@@ -112,16 +109,16 @@ impl Problem<'_> {
         let mut budget = 0;
         for &column in &columns {
             budget += PAIR_EFFORT * self.matrix.column_len(column);
-            for direction in Direction::BOTH.into_iter().filter(|&way| self.is_free(column, way)) {
+            for direction in Side::BOTH.into_iter().filter(|&way| self.is_free(column, way)) {
                 substitutes[column][direction as usize] =
-                    self.signature(Move { column, direction });
+                    self.signature(Shift { column, direction });
             }
         }
         let mut net = vec![0.0; self.rows.len()];
         for column in columns {
-            for direction in Direction::BOTH {
+            for direction in Side::BOTH {
                 let (moving, end) =
-                    (Move { column, direction }, self.columns[column].bounds.end(direction));
+                    (Shift { column, direction }, self.columns[column].bounds.end(direction));
                 if end.is_finite()
                     && self.is_movable(column)
                     && let Some((other, rate)) =
@@ -134,7 +131,7 @@ impl Problem<'_> {
         }
     }
 
-    fn signature(&self, moving: Move) -> Signature {
+    fn signature(&self, moving: Shift) -> Signature {
         let mut signature = Signature::default();
         for entry in self.matrix.column(moving.column) {
             let bit = 1 << (entry.row % 64);
@@ -149,7 +146,7 @@ impl Problem<'_> {
     /// It must appear in every row that resists the move, so the shortest of them is searched.
     fn find_substitute(
         &self,
-        moving: Move,
+        moving: Shift,
         substitutes: &[[Signature; 2]],
         net: &mut [f64],
         budget: &mut usize,
@@ -174,7 +171,7 @@ impl Problem<'_> {
 
     /// Whether changing `other` by `rate` per unit of the move harms neither objective, rows nor
     /// integrality. `net` is zero before and after.
-    fn makes_up_for(&self, moving: Move, other: usize, rate: f64, net: &mut [f64]) -> bool {
+    fn makes_up_for(&self, moving: Shift, other: usize, rate: f64, net: &mut [f64]) -> bool {
         let (own, theirs) = (&self.columns[moving.column], &self.columns[other]);
         if cancelling_sum(own.cost, rate * theirs.cost) * moving.direction.sign() > 0.0
             || (theirs.integer && !(own.integer && is_whole(rate)))

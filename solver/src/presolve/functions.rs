@@ -6,13 +6,13 @@
 use breakline_model::Function;
 
 use super::graph::{self, Box3};
-use super::problem::{Halt, Problem, Progress, judge};
-use crate::numerics::interval::{Direction, Interval};
+use super::presolver::{Halt, Presolver, Reducing, judge};
+use crate::numerics::interval::{Interval, Side};
 use crate::numerics::tolerance::{FEASIBILITY, LAST_DIGIT, SAME, ZERO};
 
-impl Problem<'_> {
+impl Presolver<'_> {
     /// Clips the inputs to their domains, before any row is loaded. This counts as no edit.
-    pub(super) fn confine_inputs(&mut self) -> Progress {
+    pub(super) fn confine_inputs(&mut self) -> Reducing {
         let edits = self.edits;
         for function in &self.model.functions {
             for (axis, input) in function.inputs().iter().enumerate() {
@@ -57,7 +57,7 @@ impl Problem<'_> {
         Interval { lower: ends[0], upper: ends[1] }
     }
 
-    pub(super) fn reduce_function(&mut self, index: usize) -> Progress {
+    pub(super) fn reduce_function(&mut self, index: usize) -> Reducing {
         let function = &self.model.functions[index];
         let output = function.output.index();
         let state = &self.columns[output];
@@ -101,7 +101,7 @@ impl Problem<'_> {
             return bounds;
         }
         let Some(range) = self.range(function) else { return bounds };
-        for direction in Direction::BOTH {
+        for direction in Side::BOTH {
             if range.limit(direction) <= bounds.limit(direction) + ZERO {
                 bounds = bounds.with_limit(direction, f64::INFINITY);
             }
@@ -109,7 +109,7 @@ impl Problem<'_> {
         bounds
     }
 
-    fn propagate_function(&mut self, index: usize, function: &Function) -> Progress {
+    fn propagate_function(&mut self, index: usize, function: &Function) -> Reducing {
         let output = function.output.index();
         let wanted = self.implied_bounds(output);
         let window = self.window(function, Interval::between(wanted.lower, wanted.upper));
@@ -117,7 +117,7 @@ impl Problem<'_> {
         let news = |(old, new): (Interval, Interval)| {
             old.is_empty()
                 || (old != new && new.is_point())
-                || Direction::BOTH.into_iter().any(|way| old.gains_from(way, new.limit(way)))
+                || Side::BOTH.into_iter().any(|way| old.gains_from(way, new.limit(way)))
         };
         if !seen.any(news) {
             return Ok(());
@@ -138,8 +138,8 @@ impl Problem<'_> {
         self.narrow_output(function, range)
     }
 
-    fn narrow_input(&mut self, column: usize, found: Interval) -> Progress {
-        for direction in Direction::BOTH {
+    fn narrow_input(&mut self, column: usize, found: Interval) -> Reducing {
+        for direction in Side::BOTH {
             let (state, limit) = (&self.columns[column], found.limit(direction));
             if state.integer || state.bounds.gains_from(direction, limit) {
                 let noise = LAST_DIGIT * found.magnitude();
@@ -149,7 +149,7 @@ impl Problem<'_> {
         Ok(())
     }
 
-    fn narrow_output(&mut self, function: &Function, range: Interval) -> Progress {
+    fn narrow_output(&mut self, function: &Function, range: Interval) -> Reducing {
         let output = function.output.index();
         let noise = self.output_noise(function, range);
         let state = &self.columns[output];
@@ -175,7 +175,7 @@ impl Problem<'_> {
     }
 
     /// Drops a function with fixed inputs, unless they sit on a jump.
-    fn drop_decided(&mut self, index: usize, function: &Function) -> Progress {
+    fn drop_decided(&mut self, index: usize, function: &Function) -> Reducing {
         let Some(range) = self.range(function) else { return Ok(()) };
         let (output, value) = (function.output.index(), range.lower);
         if range.width() > ZERO + SAME * range.magnitude() {

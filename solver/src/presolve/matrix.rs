@@ -14,7 +14,7 @@ pub(super) struct Entry {
     pub value: f64,
 }
 
-struct Node {
+struct Nonzero {
     value: f64,
     line: [u32; 2],
     previous: [u32; 2],
@@ -29,7 +29,7 @@ struct Line {
 }
 
 pub(super) struct Matrix {
-    nodes: Vec<Node>,
+    nodes: Vec<Nonzero>,
     lines: [Vec<Line>; 2],
 }
 
@@ -90,7 +90,7 @@ impl Matrix {
             }
         }
         let line = [row as u32, column as u32];
-        self.nodes.push(Node { value, line, previous, next: [NONE; 2] });
+        self.nodes.push(Nonzero { value, line, previous, next: [NONE; 2] });
         Entry { id, row, column, value }
     }
 
@@ -100,7 +100,7 @@ impl Matrix {
     }
 
     pub fn remove(&mut self, entry: Entry) {
-        let Node { line, previous, next, .. } = self.nodes[entry.id as usize];
+        let Nonzero { line, previous, next, .. } = self.nodes[entry.id as usize];
         for axis in [ROW, COLUMN] {
             let line = &mut self.lines[axis][line[axis] as usize];
             line.len -= 1;

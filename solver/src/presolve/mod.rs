@@ -12,9 +12,8 @@ mod graph;
 mod matrix;
 mod parallel;
 mod postsolve;
+mod presolver;
 mod probing;
-mod problem;
-pub(crate) mod propagator;
 mod queue;
 mod reduction;
 mod rows;
@@ -25,7 +24,7 @@ pub(crate) mod tests;
 
 use breakline_model::Model;
 
-use problem::{Halt, Problem, Progress};
+use presolver::{Halt, Presolver, Reducing};
 pub use reduction::Reduction;
 
 /// Entries that the queued reductions may visit: at least, and per entry of the model.
@@ -53,15 +52,17 @@ pub enum Presolved {
 /// Presolves a valid model that has no indicator rows and no semi-continuous variables. Once
 /// `should_stop` says so, it returns what it has.
 pub fn presolve(model: &Model, should_stop: &dyn Fn() -> bool) -> Presolved {
-    let reduced = Problem::new(model).and_then(|mut problem| {
+    let reduced = Presolver::new(model).and_then(|mut presolver| {
         let size = entries(model);
         let points: usize = model.functions.iter().map(|f| f.shape.point_count()).sum();
         let work_limit = BASE_EFFORT + EFFORT_PER_ENTRY * size + PASS_ROUNDS * points;
-        Schedule { should_stop, work_limit, size }.run(&mut problem)?;
-        Ok(problem)
+        Schedule { should_stop, work_limit, size }.run(&mut presolver)?;
+        Ok(presolver)
     });
     match reduced {
-        Ok(problem) if problem.edits > 0 => Presolved::Reduced(Box::new(problem.into_reduction())),
+        Ok(presolver) if presolver.edits > 0 => {
+            Presolved::Reduced(Box::new(presolver.into_reduction()))
+        }
         Ok(_) | Err(Halt::Doubtful) => Presolved::Unchanged,
         Err(Halt::Infeasible) => Presolved::Infeasible,
     }
@@ -80,38 +81,38 @@ struct Schedule<'a> {
 }
 
 impl Schedule<'_> {
-    fn run(&self, problem: &mut Problem<'_>) -> Progress {
-        self.empty_queues(problem)?;
-        self.run_passes(problem)?;
+    fn run(&self, presolver: &mut Presolver<'_>) -> Reducing {
+        self.empty_queues(presolver)?;
+        self.run_passes(presolver)?;
         for _ in 0..PROBING_ROUNDS {
-            let edits = problem.edits;
-            problem.probe(self.should_stop)?;
-            if problem.edits == edits {
+            let edits = presolver.edits;
+            presolver.probe(self.should_stop)?;
+            if presolver.edits == edits {
                 break;
             }
-            self.empty_queues(problem)?;
-            self.run_passes(problem)?;
-            if !self.paid_off(problem, edits) {
+            self.empty_queues(presolver)?;
+            self.run_passes(presolver)?;
+            if !self.paid_off(presolver, edits) {
                 break;
             }
         }
         Ok(())
     }
 
-    fn run_passes(&self, problem: &mut Problem<'_>) -> Progress {
+    fn run_passes(&self, presolver: &mut Presolver<'_>) -> Reducing {
         for _ in 0..PASS_ROUNDS {
-            if self.is_spent(problem) {
+            if self.is_spent(presolver) {
                 break;
             }
-            let edits = problem.edits;
-            problem.merge_parallel_rows()?;
-            problem.fix_by_row_prices();
-            self.empty_queues(problem)?;
-            problem.substitute_free_columns();
-            self.empty_queues(problem)?;
-            problem.fix_dominated_columns();
-            self.empty_queues(problem)?;
-            if !self.paid_off(problem, edits) {
+            let edits = presolver.edits;
+            presolver.merge_parallel_rows()?;
+            presolver.fix_by_row_prices();
+            self.empty_queues(presolver)?;
+            presolver.substitute_free_columns();
+            self.empty_queues(presolver)?;
+            presolver.fix_dominated_columns();
+            self.empty_queues(presolver)?;
+            if !self.paid_off(presolver, edits) {
                 break;
             }
         }
@@ -119,37 +120,39 @@ impl Schedule<'_> {
     }
 
     /// Works in rounds, so that a long row is visited once for many changes to its columns.
-    fn empty_queues(&self, problem: &mut Problem<'_>) -> Progress {
-        while problem.row_queue.len() + problem.column_queue.len() + problem.structure_queue.len()
+    fn empty_queues(&self, presolver: &mut Presolver<'_>) -> Reducing {
+        while presolver.row_queue.len()
+            + presolver.column_queue.len()
+            + presolver.structure_queue.len()
             > 0
-            && !self.is_spent(problem)
+            && !self.is_spent(presolver)
         {
-            for _ in 0..problem.row_queue.len() {
-                if problem.work <= self.work_limit
-                    && let Some(row) = problem.row_queue.pop()
+            for _ in 0..presolver.row_queue.len() {
+                if presolver.work <= self.work_limit
+                    && let Some(row) = presolver.row_queue.pop()
                 {
-                    problem.reduce_row(row)?;
+                    presolver.reduce_row(row)?;
                 }
             }
-            while problem.work <= self.work_limit
-                && let Some(column) = problem.column_queue.pop()
+            while presolver.work <= self.work_limit
+                && let Some(column) = presolver.column_queue.pop()
             {
-                problem.reduce_column(column)?;
+                presolver.reduce_column(column)?;
             }
-            while problem.work <= self.work_limit
-                && let Some(structure) = problem.structure_queue.pop()
+            while presolver.work <= self.work_limit
+                && let Some(structure) = presolver.structure_queue.pop()
             {
-                problem.reduce_structure(structure)?;
+                presolver.reduce_structure(structure)?;
             }
         }
         Ok(())
     }
 
-    fn is_spent(&self, problem: &Problem<'_>) -> bool {
-        problem.work > self.work_limit || (self.should_stop)()
+    fn is_spent(&self, presolver: &Presolver<'_>) -> bool {
+        presolver.work > self.work_limit || (self.should_stop)()
     }
 
-    fn paid_off(&self, problem: &Problem<'_>, edits_before: usize) -> bool {
-        (problem.edits - edits_before) * ENTRIES_PER_EDIT > self.size
+    fn paid_off(&self, presolver: &Presolver<'_>, edits_before: usize) -> bool {
+        (presolver.edits - edits_before) * ENTRIES_PER_EDIT > self.size
     }
 }

@@ -4,11 +4,11 @@ use std::hash::BuildHasher;
 
 use rustc_hash::FxBuildHasher;
 
-use super::problem::{Problem, Progress, uncrossed};
+use super::presolver::{Presolver, Reducing, uncrossed};
 use crate::numerics::tolerance::{FEASIBILITY, cancelling_sum};
 
-impl Problem<'_> {
-    pub(super) fn merge_parallel_rows(&mut self) -> Progress {
+impl Presolver<'_> {
+    pub(super) fn merge_parallel_rows(&mut self) -> Reducing {
         let mut keyed: Vec<(u64, usize)> =
             (0..self.rows.len()).filter_map(|row| Some((self.fingerprint(row)?, row))).collect();
         keyed.sort_unstable();
@@ -52,7 +52,7 @@ impl Problem<'_> {
     }
 
     /// Hands the sides of `row`, which is `ratio` times `kept`, over to `kept` and returns that.
-    fn merge(&mut self, row: usize, kept: usize, ratio: f64) -> Progress<usize> {
+    fn merge(&mut self, row: usize, kept: usize, ratio: f64) -> Reducing<usize> {
         let sides = self.rows[kept].sides.intersection(self.rows[row].sides.over(ratio));
         self.rows[kept].noise += self.rows[row].noise / ratio.abs();
         let doubt = self.rows[kept].noise + FEASIBILITY / ratio.abs();

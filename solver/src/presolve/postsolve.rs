@@ -8,9 +8,9 @@ use super::matrix::Entry;
 use crate::numerics::interval::Interval;
 use crate::numerics::tolerance::ZERO;
 
-/// Terms are kept as ranges of [`History::terms`].
+/// Terms are kept as ranges of [`Undoing::terms`].
 #[derive(Clone, Debug)]
-enum Step {
+enum Record {
     /// The column moves to the nearest value within these bounds.
     Confine { column: usize, bounds: Interval },
     /// The column equals the offset plus the terms.
@@ -26,19 +26,19 @@ enum Step {
 }
 
 #[derive(Clone, Debug, Default)]
-pub(super) struct History {
-    steps: Vec<Step>,
+pub(super) struct Undoing {
+    steps: Vec<Record>,
     terms: Vec<(usize, f64)>,
 }
 
-impl History {
+impl Undoing {
     pub fn confine(&mut self, column: usize, bounds: Interval) {
-        self.steps.push(Step::Confine { column, bounds });
+        self.steps.push(Record::Confine { column, bounds });
     }
 
     pub fn define(&mut self, column: usize, offset: f64, terms: &[(usize, f64)], integer: bool) {
         let terms = self.store(terms.iter().copied());
-        self.steps.push(Step::Define { column, offset, terms, integer });
+        self.steps.push(Record::Define { column, offset, terms, integer });
     }
 
     pub fn satisfy(
@@ -50,19 +50,19 @@ impl History {
     ) {
         let Entry { column, value: pivot, .. } = pivot;
         let terms = self.store(row.filter(|e| e.column != column).map(|e| (e.column, e.value)));
-        self.steps.push(Step::Satisfy { column, pivot, terms, sides, integer });
+        self.steps.push(Record::Satisfy { column, pivot, terms, sides, integer });
     }
 
     pub fn evaluate(&mut self, function: &Function) {
-        self.steps.push(Step::Evaluate(Box::new(function.clone())));
+        self.steps.push(Record::Evaluate(Box::new(function.clone())));
     }
 
     pub fn cap(&mut self, column: usize, bounds: Interval) {
-        self.steps.push(Step::Cap { column, bounds });
+        self.steps.push(Record::Cap { column, bounds });
     }
 
     pub fn exchange(&mut self, column: usize, target: f64, substitute: usize, rate: f64) {
-        self.steps.push(Step::Exchange { column, target, substitute, rate });
+        self.steps.push(Record::Exchange { column, target, substitute, rate });
     }
 
     fn store(&mut self, terms: impl Iterator<Item = (usize, f64)>) -> Range<usize> {
@@ -79,19 +79,21 @@ impl History {
     pub fn restore(&self, values: &mut [f64]) {
         for step in self.steps.iter().rev() {
             match *step {
-                Step::Confine { column, bounds } => values[column] = bounds.nearest(values[column]),
-                Step::Define { column, offset, ref terms, integer } => {
+                Record::Confine { column, bounds } => {
+                    values[column] = bounds.nearest(values[column])
+                }
+                Record::Define { column, offset, ref terms, integer } => {
                     let value = offset + self.sum(terms, values);
                     let whole = integer && (value - value.round()).abs() <= ZERO;
                     values[column] = if whole { value.round() } else { value };
                 }
-                Step::Satisfy { column, pivot, ref terms, sides, integer } => {
+                Record::Satisfy { column, pivot, ref terms, sides, integer } => {
                     let allowed = sides.shifted(-self.sum(terms, values)).over(pivot);
                     let margin = ZERO / pivot.abs().max(1.0);
                     let allowed = if integer { allowed.whole(margin) } else { allowed };
                     values[column] = allowed.nearest(values[column]);
                 }
-                Step::Evaluate(ref function) => {
+                Record::Evaluate(ref function) => {
                     values[function.output.index()] = match &function.shape {
                         Shape::Curve(x, curve) => curve.evaluate(values[x.index()]),
                         Shape::Surface([x, y], surface) => {
@@ -99,7 +101,7 @@ impl History {
                         }
                     };
                 }
-                Step::Cap { .. } | Step::Exchange { .. } => {}
+                Record::Cap { .. } | Record::Exchange { .. } => {}
             }
         }
     }
@@ -108,10 +110,12 @@ impl History {
     pub fn advance(&self, values: &mut [f64]) {
         for step in &self.steps {
             match *step {
-                Step::Cap { column, bounds } => {
+                Record::Cap { column, bounds } => {
                     values[column] = values[column].clamp(bounds.lower, bounds.upper)
                 }
-                Step::Exchange { column, target, substitute, rate } if !values[column].is_nan() => {
+                Record::Exchange { column, target, substitute, rate }
+                    if !values[column].is_nan() =>
+                {
                     values[substitute] += rate * (target - values[column]);
                 }
                 _ => {}

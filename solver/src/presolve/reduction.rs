@@ -1,9 +1,10 @@
 //! The reduced model, and the ways between it and the original.
 
-use breakline_model::{Function, Model, Objective, Row, Set, Var, Variable, ZigZag};
+use crate::renumbering::Renumbering;
+use breakline_model::{Function, Model, Objective, Row, Var, Variable};
 
-use super::postsolve::History;
-use super::problem::{Constraint, Problem};
+use super::postsolve::Undoing;
+use super::presolver::{Constraint, Presolver};
 use crate::numerics::interval::Interval;
 
 /// A smaller or tighter model with the same optimum. A variable that survives has the same value
@@ -19,7 +20,7 @@ pub struct Reduction {
     /// Per function, its position in the original.
     pub function_origins: Vec<usize>,
     original_variables: usize,
-    history: History,
+    history: Undoing,
 }
 
 impl Reduction {
@@ -44,7 +45,7 @@ impl Reduction {
     }
 }
 
-impl Problem<'_> {
+impl Presolver<'_> {
     pub(super) fn into_reduction(mut self) -> Reduction {
         let original = self.model;
         let alive = |&structure: &usize| self.is_structure_alive(structure);
@@ -111,38 +112,5 @@ impl Problem<'_> {
         let terms = costs.enumerate().filter(|term| term.1 != 0.0);
         let terms = terms.map(|(position, cost)| (Var::new(position), cost)).collect();
         Objective { sense, terms, constant: sense.sign() * self.constant }
-    }
-}
-
-/// Per original variable that survives, its new handle.
-struct Renumbering(Vec<Var>);
-
-impl Renumbering {
-    fn all(&self, vars: &[Var]) -> Vec<Var> {
-        vars.iter().map(|var| self.0[var.index()]).collect()
-    }
-
-    fn set(&self, set: &Set) -> Set {
-        Set { name: String::new(), kind: set.kind, members: self.all(&set.members) }
-    }
-
-    fn function(&self, function: &Function) -> Function {
-        let mut copy = Function {
-            name: String::new(),
-            output: self.0[function.output.index()],
-            shape: function.shape.clone(),
-            formulation: function.formulation,
-            when: function.when.map(|switch| self.0[switch.index()]),
-        };
-        copy.inputs_mut().iter_mut().for_each(|input| *input = self.0[input.index()]);
-        copy
-    }
-
-    fn zigzag(&self, zigzag: &ZigZag) -> ZigZag {
-        let mut copy = zigzag.clone();
-        for var in copy.code.iter_mut().chain(copy.weights.iter_mut().flatten()) {
-            *var = self.0[var.index()];
-        }
-        copy
     }
 }

@@ -1,8 +1,8 @@
 //! Reductions that look at one row (Andersen and Andersen 1995; Savelsbergh 1994).
 
 use super::matrix::Entry;
-use super::problem::{Column, Halt, Problem, Progress, judge};
-use crate::numerics::interval::{Direction, Interval};
+use super::presolver::{Column, Halt, Presolver, Reducing, judge};
+use crate::numerics::interval::{Interval, Side};
 use crate::numerics::lattice::common_step;
 use crate::numerics::tolerance::{ACCEPTED, LARGEST_BOUND, LAST_DIGIT, ZERO, whole_steps};
 
@@ -12,13 +12,13 @@ const LEAST_TIGHTENING: f64 = 1e-6;
 /// A tightened coefficient stays above this, so that the row stays clear of the LP's tolerance.
 const LEAST_COEFFICIENT: f64 = 1e-4;
 
-impl Problem<'_> {
-    pub(super) fn reduce_row(&mut self, row: usize) -> Progress {
+impl Presolver<'_> {
+    pub(super) fn reduce_row(&mut self, row: usize) -> Reducing {
         if !self.rows[row].alive {
             return Ok(());
         }
         self.work += 1 + self.matrix.row_len(row);
-        for direction in Direction::BOTH {
+        for direction in Side::BOTH {
             judge(-self.rows[row].room(direction), self.rows[row].room_noise(direction))?;
         }
         self.drop_redundant_sides(row);
@@ -38,15 +38,15 @@ impl Problem<'_> {
             self.round_sides(row)?;
         }
         let edits = self.edits;
-        for direction in Direction::BOTH {
+        for direction in Side::BOTH {
             self.propagate_row(row, direction)?;
         }
         if self.edits != edits {
             return Ok(());
         }
-        match Direction::BOTH.map(|direction| self.rows[row].blocks(direction)) {
-            [true, false] => self.tighten_coefficients(row, Direction::Down),
-            [false, true] => self.tighten_coefficients(row, Direction::Up),
+        match Side::BOTH.map(|direction| self.rows[row].blocks(direction)) {
+            [true, false] => self.tighten_coefficients(row, Side::Lower),
+            [false, true] => self.tighten_coefficients(row, Side::Upper),
             _ => return self.eliminate_doubleton(row),
         }
         Ok(())
@@ -55,19 +55,19 @@ impl Problem<'_> {
     fn drop_redundant_sides(&mut self, row: usize) {
         let state = &self.rows[row];
         let constant = self.matrix.row(row).all(|e| self.columns[e.column].bounds.is_point());
-        let redundant = Direction::BOTH.map(|direction| {
+        let redundant = Side::BOTH.map(|direction| {
             state.blocks(direction) && (constant || state.excess(direction) <= ZERO)
         });
         // An equation is worth more than the inequality that would be left of it.
         if state.sides.is_point() && redundant != [true; 2] {
             return;
         }
-        for direction in Direction::BOTH.into_iter().filter(|&side| redundant[side as usize]) {
+        for direction in Side::BOTH.into_iter().filter(|&side| redundant[side as usize]) {
             self.set_sides(row, self.rows[row].sides.with_limit(direction, f64::INFINITY));
         }
     }
 
-    fn turn_into_bound(&mut self, row: usize) -> Progress {
+    fn turn_into_bound(&mut self, row: usize) -> Reducing {
         let Some(entry) = self.matrix.row(row).next() else { return Ok(()) };
         let bounds = self.rows[row].sides.over(entry.value);
         let noise = self.rows[row].noise / entry.value.abs();
@@ -76,13 +76,13 @@ impl Problem<'_> {
     }
 
     /// The activity of a row of integers is a multiple of its coefficients' common step.
-    fn round_sides(&mut self, row: usize) -> Progress {
+    fn round_sides(&mut self, row: usize) -> Reducing {
         let Some(step) = common_step(self.matrix.row(row).map(|entry| entry.value)) else {
             return Ok(());
         };
         let state = &self.rows[row];
         let mut sides = state.sides;
-        for direction in Direction::BOTH {
+        for direction in Side::BOTH {
             let limit = sides.limit(direction);
             let rounded = step * whole_steps(limit + state.room_noise(direction), step);
             if rounded < limit - ACCEPTED {
@@ -102,7 +102,7 @@ impl Problem<'_> {
 
     /// Fixes the columns that one side forces, and narrows integers and functions' inputs. Other
     /// continuous columns keep their bounds: an implied one would only add degeneracy.
-    fn propagate_row(&mut self, row: usize, side: Direction) -> Progress {
+    fn propagate_row(&mut self, row: usize, side: Side) -> Reducing {
         let state = &self.rows[row];
         if !state.blocks(side) || !state.least(side).bounds_a_term() {
             return Ok(());
@@ -133,7 +133,7 @@ impl Problem<'_> {
 
     /// One step of an integer away from its worst bound need do no more than make the row
     /// redundant, so no coefficient need exceed the amount by which the row can be broken.
-    fn tighten_coefficients(&mut self, row: usize, side: Direction) {
+    fn tighten_coefficients(&mut self, row: usize, side: Side) {
         let state = &self.rows[row];
         let noise = state.room_noise(side.opposite());
         let excess = state.excess(side).max(LEAST_COEFFICIENT);

@@ -5,11 +5,11 @@ use std::ops::Range;
 use breakline_model::{Model, Set, SetKind, Var};
 
 use super::matrix::Matrix;
-use super::problem::{Halt, Problem, Progress, judge};
-use crate::numerics::interval::{Direction, Interval};
+use super::presolver::{Halt, Presolver, Reducing, judge};
+use crate::numerics::interval::{Interval, Side};
 use crate::numerics::tolerance::{FEASIBILITY, ZERO};
 
-impl Problem<'_> {
+impl Presolver<'_> {
     pub(super) fn list_uses(model: &Model) -> Matrix {
         let count = model.functions.len() + model.sets.len() + model.zigzags.len();
         let mut uses = Matrix::new(count, model.variables.len(), 2 * count);
@@ -49,7 +49,7 @@ impl Problem<'_> {
         }
     }
 
-    pub(super) fn reduce_structure(&mut self, structure: usize) -> Progress {
+    pub(super) fn reduce_structure(&mut self, structure: usize) -> Reducing {
         if !self.is_structure_alive(structure) {
             return Ok(());
         }
@@ -75,7 +75,7 @@ impl Problem<'_> {
     }
 
     /// Zeroes the members too far from one that cannot be zero, and drops a set that must hold.
-    fn reduce_set(&mut self, structure: usize, set: &Set) -> Progress {
+    fn reduce_set(&mut self, structure: usize, set: &Set) -> Reducing {
         let reach = match set.kind {
             SetKind::Sos1 => 0,
             SetKind::Sos2 => 1,
@@ -107,13 +107,13 @@ impl Problem<'_> {
     /// Dual fixing for a column that only sets use: a move to zero breaks none of them.
     pub(super) fn fix_set_member_at_zero(&mut self, column: usize) {
         let (sets, state) = (self.set_structures(), &self.columns[column]);
-        let harmless = |direction: Direction| {
+        let harmless = |direction: Side| {
             state.bounds.end(direction) == 0.0
                 && state.cost * direction.sign() <= 0.0
                 && !self.is_locked(column, direction)
         };
         if self.uses.column(column).all(|entry| sets.contains(&entry.row))
-            && Direction::BOTH.into_iter().any(harmless)
+            && Side::BOTH.into_iter().any(harmless)
         {
             self.fix(column, 0.0);
         }

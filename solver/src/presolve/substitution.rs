@@ -1,8 +1,8 @@
 //! Eliminates a column through an equation: doubletons, slack columns and implied-free columns.
 
 use super::matrix::Entry;
-use super::problem::{Column, Problem, Progress};
-use crate::numerics::interval::{Direction, Interval};
+use super::presolver::{Column, Presolver, Reducing};
+use crate::numerics::interval::{Interval, Side};
 use crate::numerics::tolerance::{LARGEST_MOVED_COST, LAST_DIGIT, cancelling_sum, is_whole};
 
 /// A pivot is at least this share of the largest entry in its row or in its column...
@@ -17,9 +17,9 @@ const FILL_LIMIT: usize = 6;
 /// Beyond this many updated entries a substitution is not even counted out.
 const LARGEST_UPDATE: usize = 400;
 
-impl Problem<'_> {
+impl Presolver<'_> {
     /// Replaces one column of a two-column equation by the other, which takes over its bounds.
-    pub(super) fn eliminate_doubleton(&mut self, row: usize) -> Progress {
+    pub(super) fn eliminate_doubleton(&mut self, row: usize) -> Reducing {
         let sides = self.rows[row].sides;
         if self.matrix.row_len(row) != 2 || !sides.is_point() {
             return Ok(());
@@ -115,7 +115,7 @@ impl Problem<'_> {
     }
 
     fn is_implied_free(&self, column: usize) -> bool {
-        Direction::BOTH.into_iter().all(|direction| self.is_free(column, direction))
+        Side::BOTH.into_iter().all(|direction| self.is_free(column, direction))
     }
 
     /// The value that the entry's row takes in some optimal solution, given that its column is
@@ -125,13 +125,13 @@ impl Problem<'_> {
         if sides.is_point() {
             return Some(sides.lower);
         }
-        let stops = |&direction: &Direction| {
+        let stops = |&direction: &Side| {
             self.columns[entry.column].cost * direction.sign() <= 0.0
                 && self.locks(entry, direction)
                 && !(self.matrix.column(entry.column))
                     .any(|other| other.row != entry.row && self.locks(other, direction))
         };
-        Direction::BOTH.into_iter().find(stops).map(|way| sides.end(way.times(entry.value)))
+        Side::BOTH.into_iter().find(stops).map(|way| sides.end(way.times(entry.value)))
     }
 
     /// Whether the pivot's column is continuous, or whole whenever the rest of its row is.

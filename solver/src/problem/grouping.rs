@@ -1,4 +1,4 @@
-//! Functions of the same inputs on the same pieces make one graph with several outputs, whose hull
+//! Functions of the same inputs on the same pieces make one block with several outputs, whose hull
 //! is tighter than theirs and which needs no row to tie them.
 
 use breakline_model::{Function, Shape};

@@ -1,207 +1,222 @@
-//! Rounds of cuts at the root, for as long as they move the bound.
+//! Rounds of cuts, at the root and in the tree, for as long as their gain is worth their work.
 
-use breakline_lp::Row;
+use breakline_lp::{Row, Status};
 
-use super::Run;
-use super::root::Root;
+use super::node::NodeSolver;
+use super::run::Run;
+use crate::audit;
+use crate::cuts::points;
 use crate::heuristics::Heuristic;
-use crate::pointcuts;
-use crate::rowcuts::{self, Separator};
+use crate::incumbent::Incumbent;
+use crate::numerics::tolerance::ZERO;
 
-/// Limits on the rounds of cuts from rows, and on each round.
+/// Limits on the rounds of cuts on the columns at a root, and on the resting cuts that one wakes.
 const MOST_ROUNDS: usize = 30;
-const MOST_NESTED_ROUNDS: usize = 5;
-const MOST_CUTS: usize = 200;
-const TABLEAU_ROWS: usize = 100;
+const MOST_LIGHT_ROUNDS: usize = 5;
+const MOST_WOKEN: usize = 50;
 /// Rounds for which such a cut may be slack and stay in the LP. A cut on the points leaves at once.
 const SLACK_ROUNDS: u32 = 2;
-/// Rounds end when the last few have gained less than this share of what all have.
-const WINDOW: usize = 3;
-const STALLED_ROWS: f64 = 0.02;
-const STALLED_POINTS: f64 = 0.04;
-/// Rounds on the points still go on while the last few have closed this share of the gap.
+/// The same in the tree, where a round is one look at one node.
+const SLACK_NODES: u32 = 60;
+/// Rounds end when the last few have gained less, per unit of work, than this share of what all have.
+const STALLED: f64 = 0.1;
+const COLUMN_WINDOW: usize = 2;
+const POINT_WINDOW: usize = 3;
+/// They still go on while the last few have closed this share of the gap.
 const CLOSING: f64 = 0.2;
-/// The share of their work that goes to heuristics.
+/// Those on the columns end in any case when the last few have closed less than this.
+const LEAST_CLOSING: f64 = 0.1;
+/// The share of the work on the points that goes to heuristics.
 const HEURISTIC_SHARE: f64 = 0.2;
 /// The share of useless points that is worth a new LP: between rounds, and after the last.
 const SHED_BETWEEN: f64 = 0.3;
 const SHED_AFTER: f64 = 0.1;
+/// The least and the greatest share of the tree's work that goes to cuts in it.
+const TREE_SHARES: [f64; 2] = [0.02, 0.4];
 
-/// Tells when the bound has stopped moving.
-struct Momentum {
-    bounds: Vec<f64>,
-}
+/// The work and the bound after each round.
+struct Rounds(Vec<(u64, f64)>);
 
-impl Momentum {
-    /// Whether the last few rounds have gained less than `share` of what all have.
-    fn has_stalled(&self, share: f64) -> bool {
-        let (first, last) = (self.bounds[0], self.bounds[self.bounds.len() - 1]);
-        self.bounds.len() > WINDOW
-            && last - self.bounds[self.bounds.len() - 1 - WINDOW]
-                <= share * (last - first) + 1e-9 * last.abs()
-    }
-
-    /// Whether a few more rounds like the last would take the bound to `target`.
-    fn may_reach(&self, target: f64) -> bool {
-        const FURTHER_ROUNDS: f64 = 5.0;
-        let [.., before, last] = self.bounds[..] else { return true };
-        last + FURTHER_ROUNDS * (last - before) >= target
-    }
-
-    /// The share of the gap that was left before the last few rounds which they have closed.
-    fn closing(&self, cutoff: f64) -> f64 {
-        let Some(before) =
-            self.bounds.len().checked_sub(WINDOW + 1).map(|round| self.bounds[round])
-        else {
-            return 1.0;
+impl Rounds {
+    fn have_stalled(&self, window: usize, least_closing: f64, cutoff: f64) -> bool {
+        let Some(start) = self.0.len().checked_sub(window + 1) else { return false };
+        let (first, before, last) = (self.0[0], self.0[start], self.0[self.0.len() - 1]);
+        let rate_since = |from: (u64, f64)| {
+            (last.1 - from.1 - ZERO * last.1.abs()) / (1 + last.0 - from.0) as f64
         };
-        (self.bounds[self.bounds.len() - 1] - before) / (cutoff - before)
+        let closed = (last.1 - before.1) / (cutoff - before.1);
+        (rate_since(before) <= (STALLED * rate_since(first)).max(0.0) && closed < CLOSING)
+            || (cutoff.is_finite() && closed < least_closing)
     }
 }
 
-fn view(row: &Row) -> rowcuts::Row<'_> {
-    debug_assert!(row.point_terms.is_empty(), "rows are cut before points are");
-    rowcuts::Row { terms: &row.terms, lower: row.lower, upper: row.upper }
+/// Rounds of cuts on the points, which can be paused.
+pub struct PointRounds {
+    step: Option<f64>,
+    rounds: Rounds,
+    work: u64,
+    heuristic_work: u64,
 }
 
-impl Root<'_> {
-    fn known_bounds(&self) -> (Vec<f64>, Vec<f64>) {
-        let domain = &self.relaxation.domain;
-        (0..self.relaxation.problem.cost.len())
-            .map(|column| (domain.lower(column), domain.upper(column)))
-            .unzip()
-    }
-
-    /// Rows of the tableau for the most fractional integers with the shortest ones.
-    fn tableau_rows(&mut self) -> Vec<Vec<(usize, f64)>> {
-        let (lp, values) = (&self.relaxation.lp, &self.relaxation.values);
-        let fractionality = |column: usize| (values[column] - values[column].round()).abs();
-        let promise =
-            |column: usize| Some((fractionality(column) / lp.edge_weight(column)?.sqrt(), column));
-        let mut ranked: Vec<(f64, usize)> = self
-            .fractional_integers()
-            .filter(|&column| fractionality(column) > 1e-3)
-            .filter_map(promise)
-            .collect();
-        ranked.sort_by(|a, b| b.0.total_cmp(&a.0));
-        ranked
-            .iter()
-            .take(TABLEAU_ROWS)
-            .filter_map(|&(_, column)| self.relaxation.lp.tableau_multipliers(column))
-            .collect()
-    }
-
-    /// Cuts from the rows and the integers.
-    pub fn cut_rows(&mut self, run: &mut Run<'_>) {
-        if !self.is_open() || self.fractional_integers().next().is_none() {
-            return;
+impl NodeSolver<'_> {
+    /// Replaces the cuts that have been slack for more than `patience` rounds with new and woken ones.
+    /// Returns whether any came in.
+    fn exchange_cuts(
+        &mut self,
+        rows: Vec<Row>,
+        most_woken: usize,
+        patience: u32,
+        incumbent: &Incumbent,
+    ) -> bool {
+        audit::cuts(&self.relaxation, &rows, incumbent);
+        let mut cuts = self.pool.enrol(rows);
+        cuts.extend(self.pool.wake(&mut self.relaxation, most_woken));
+        let has_cuts = !cuts.is_empty();
+        if has_cuts {
+            self.pool.retire(&mut self.relaxation, patience);
+            self.pool.activate(cuts, &mut self.relaxation);
         }
-        let problem = self.relaxation.problem.clone();
-        let rows: Vec<Row> = (0..problem.rows.count()).map(|row| problem.row(row)).collect();
-        let (lower, upper) = self.known_bounds();
-        let mut separator = Separator::new(
-            &lower,
-            &upper,
-            &problem.is_integer,
-            &rows.iter().map(view).collect::<Vec<_>>(),
-        );
-        let mut momentum = Momentum { bounds: vec![self.bound] };
-        let most_rounds = if run.is_nested() { MOST_NESTED_ROUNDS } else { MOST_ROUNDS };
-        while momentum.bounds.len() <= most_rounds
-            && !momentum.has_stalled(STALLED_ROWS)
-            && run.limit_reached().is_none()
-        {
-            let (multipliers, (lower, upper)) = (self.tableau_rows(), self.known_bounds());
-            let all: Vec<_> = rows.iter().chain(self.pool.active()).map(view).collect();
-            let found =
-                separator.separate(&self.relaxation.values, &lower, &upper, &all, &multipliers);
-            self.relaxation.other_work += (100 + 5 * multipliers.len() as u64)
-                * all.iter().map(|row| row.terms.len() as u64).sum::<u64>()
-                / 4;
-            let mut room = problem.rows.nonzeros() / 2 + 2000;
-            let fits = |cut: &rowcuts::Cut| {
-                room.checked_sub(cut.terms.len()).inspect(|&left| room = left).is_some()
-            };
-            let mut cuts: Vec<Row> = found
-                .into_iter()
-                .filter(fits)
-                .take(MOST_CUTS)
-                .map(|cut| Row::new(cut.terms, f64::NEG_INFINITY, cut.upper))
-                .collect();
-            cuts.extend(self.pool.wake(&mut self.relaxation, MOST_CUTS / 4));
-            if cuts.is_empty() || !self.exchange_cuts(cuts, SLACK_ROUNDS, run) {
-                break;
-            }
-            self.fix(run);
-            if !self.is_open() {
-                break;
-            }
-            momentum.bounds.push(self.bound);
-        }
-        self.drop_slack_cuts(run);
+        has_cuts
     }
 
     fn drop_slack_cuts(&mut self, run: &mut Run<'_>) {
-        if self.is_open() && self.relaxation.cuts() > 0 {
-            self.exchange_cuts(Vec::new(), 0, run);
+        if self.is_open(&run.incumbent) && self.relaxation.cuts() > 0 {
+            self.pool.age(&mut self.relaxation);
+            self.pool.retire(&mut self.relaxation, 0);
+            self.solve_root(run);
         }
     }
 
-    /// Cuts on the points, with heuristics between the rounds; the problem sheds the points that
-    /// the shrinking gap rules out. The rounds end early if they are not on course to pass `rival`.
-    pub fn cut_points(mut self, rival: f64, run: &mut Run<'_>) -> Self {
-        let step = pointcuts::lattice_step(&self.relaxation.problem);
-        let mut momentum = Momentum { bounds: vec![self.bound] };
-        let (start, mut heuristic_work) = (run.work, 0);
-        while self.is_open() && run.limit_reached().is_none() {
-            let round = momentum.bounds.len();
-            if !self.add_point_cuts(step, round, run) {
+    /// Cuts on the columns, from the rows, the sets and the sums.
+    pub fn cut_at_root(&mut self, run: &mut Run<'_>) {
+        let mut rounds = Rounds(vec![(run.work, self.bound)]);
+        let most = if self.context.is_light() { MOST_LIGHT_ROUNDS } else { MOST_ROUNDS };
+        while self.is_open(&run.incumbent)
+            && rounds.0.len() <= most
+            && !rounds.have_stalled(COLUMN_WINDOW, LEAST_CLOSING, run.incumbent.cutoff)
+            && run.limit_reached().is_none()
+        {
+            let Ok(rows) = self.separator.separate(&mut self.relaxation, &self.pool, true) else {
+                (self.status, self.bound) = (Status::Infeasible, f64::INFINITY);
+                return;
+            };
+            self.pool.age(&mut self.relaxation);
+            let has_cuts = self.exchange_cuts(rows, MOST_WOKEN, SLACK_ROUNDS, &run.incumbent);
+            if !self.solve_root(run) || !has_cuts {
                 break;
             }
-            momentum.bounds.push(self.bound);
-            if !momentum.may_reach(rival) {
-                return self;
-            }
-            let (before, share) = (run.work, (HEURISTIC_SHARE * (run.work - start) as f64) as u64);
-            if heuristic_work < share {
-                self.try_heuristic(Heuristic::Pieces, share / round as u64, run);
-                if round >= WINDOW {
-                    let is_guided = self.incumbent.best.is_some() && round.is_multiple_of(2);
-                    self.try_heuristic(
-                        if is_guided { Heuristic::Rins } else { Heuristic::Rens },
-                        share,
-                        run,
-                    );
-                }
-            }
-            heuristic_work += run.work - before;
-            self = self.shed_points(SHED_BETWEEN, run);
-            if momentum.has_stalled(STALLED_POINTS)
-                && momentum.closing(self.incumbent.cutoff) < CLOSING
-            {
-                break;
-            }
+            self.fix_at_root(run);
+            rounds.0.push((run.work, self.bound));
         }
         self.drop_slack_cuts(run);
-        self.shed_points(SHED_AFTER, run)
     }
 
-    /// One round: about a cut per row, the most violated first. Returns whether to go on.
-    fn add_point_cuts(&mut self, step: Option<f64>, round: usize, run: &mut Run<'_>) -> bool {
-        let most = self.relaxation.problem.rows.count() + 5;
-        let mut found = pointcuts::separate(&mut self.relaxation, step, round);
-        found.sort_by(|a, b| b.0.total_cmp(&a.0));
-        let mut cuts: Vec<Row> = found.into_iter().take(most).map(|cut| cut.1).collect();
-        cuts.extend(self.pool.wake(&mut self.relaxation, most / 4));
-        !cuts.is_empty() && self.exchange_cuts(cuts, 0, run)
-    }
-
-    /// Drops the points that reduced costs rule out, if they are at least this share of all.
-    pub fn shed_points(self, least_share: f64, run: &mut Run<'_>) -> Self {
-        if !self.is_open() || self.incumbent.best.is_none() {
-            return self;
+    /// Ages the cuts at a node of the tree, and makes a round of new ones if that is due. Their share
+    /// of the work follows their gain per unit of it, beside that of a branch. Returns whether the LP
+    /// must be solved again.
+    pub fn cut_in_tree(&mut self, incumbent: &Incumbent) -> bool {
+        self.pool.age(&mut self.relaxation);
+        let (account, tree_work) = (self.cut_account, audit::hastened(self.tree_work()) as f64);
+        let by_branching =
+            self.selector.pseudocosts.mean_gain() * self.nodes as f64 / self.tree_work() as f64;
+        let share = account.gain / (1 + account.work) as f64 / by_branching;
+        let share = if share > TREE_SHARES[0] { share.min(TREE_SHARES[1]) } else { TREE_SHARES[0] };
+        let next_cost = match account.rounds {
+            0 => 100 * (self.relaxation.problem.rows.nonzeros() + 3000) as u64,
+            rounds => account.work / u64::from(rounds),
+        };
+        let is_due =
+            (account.work + next_cost) as f64 <= share * tree_work && !self.pool.has_point_cuts();
+        if !is_due {
+            let has_many_old =
+                8 * self.pool.count_older(SLACK_NODES) > self.relaxation.lp.row_count();
+            if has_many_old {
+                self.pool.retire(&mut self.relaxation, SLACK_NODES);
+            }
+            return has_many_old;
         }
-        let (kept, share) = self.useful_points();
-        if share >= least_share { self.with_points(&kept, run) } else { self }
+        let (work, bound) = (self.relaxation.work(), self.bound);
+        let mut rows =
+            self.separator.separate(&mut self.relaxation, &self.pool, false).unwrap_or_default();
+        // A cut burdens every later node, so only sparse ones come in here.
+        let problem = &self.relaxation.problem;
+        let longest = 10 + 2 * problem.rows.nonzeros() / problem.sides.len().max(1);
+        rows.retain(|row| row.terms.len() <= longest + problem.cost.len() / 50);
+        rows.truncate(10 + problem.sides.len() / 20);
+        if self.exchange_cuts(rows, MOST_WOKEN, SLACK_NODES, incumbent) {
+            self.solve(incumbent.cutoff, false);
+        }
+        self.cut_account.rounds += 1;
+        self.cut_account.work += self.relaxation.work() - work;
+        self.cut_account.gain += (self.bound.min(incumbent.cutoff) - bound).min(f64::MAX.sqrt());
+        true
+    }
+}
+
+impl PointRounds {
+    /// The root of the same problem with further points on its curves, ready for the rounds.
+    pub fn begin<'a>(root: &NodeSolver<'a>, run: &mut Run<'_>) -> (NodeSolver<'a>, PointRounds) {
+        let problem = &root.relaxation.problem;
+        let refined = points::refined(problem, points::lattice_step(problem));
+        let refined =
+            NodeSolver::at_root(root.context, refined, root.pool.without_resting(), None, run);
+        let rounds = PointRounds::resume(&refined);
+        (refined, rounds)
+    }
+
+    /// Further rounds on a root that has had some.
+    pub fn resume(root: &NodeSolver<'_>) -> PointRounds {
+        let step = points::lattice_step(&root.relaxation.problem);
+        PointRounds { step, rounds: Rounds(vec![(0, root.bound)]), work: 0, heuristic_work: 0 }
+    }
+
+    /// One round, about a cut per row, and then heuristics; the problem sheds the points that the
+    /// shrinking gap rules out. Returns whether there is to be another.
+    pub fn advance(&mut self, root: &mut NodeSolver<'_>, run: &mut Run<'_>) -> bool {
+        let (start, round) = (run.work, self.rounds.0.len());
+        if root.is_open(&run.incumbent) && self.add_cuts(root, round, run) {
+            self.try_heuristics(root, round, self.work + run.work - start, run);
+            root.shed_points(SHED_BETWEEN, run);
+            self.work += run.work - start;
+            self.rounds.0.push((self.work - self.heuristic_work, root.bound));
+            if !self.rounds.have_stalled(POINT_WINDOW, 0.0, run.incumbent.cutoff) {
+                return true;
+            }
+        }
+        root.drop_slack_cuts(run);
+        root.shed_points(SHED_AFTER, run);
+        root.fix_at_root(run);
+        false
+    }
+
+    fn add_cuts(&self, root: &mut NodeSolver<'_>, round: usize, run: &mut Run<'_>) -> bool {
+        let most = root.relaxation.problem.sides.len() + 5;
+        let mut found = points::separate(&mut root.relaxation, self.step, round);
+        found.sort_by(|a, b| b.0.total_cmp(&a.0));
+        root.pool.age(&mut root.relaxation);
+        let rows = found.into_iter().take(most).map(|cut| cut.1).collect();
+        root.exchange_cuts(rows, most / 4, 0, &run.incumbent) && root.solve_root(run)
+    }
+
+    fn try_heuristics(
+        &mut self,
+        root: &mut NodeSolver<'_>,
+        round: usize,
+        work: u64,
+        run: &mut Run<'_>,
+    ) {
+        let (before, share) = (run.work, (HEURISTIC_SHARE * work as f64) as u64);
+        if self.heuristic_work < share {
+            root.try_heuristic(Heuristic::Pieces, share / round as u64, run);
+            if round >= POINT_WINDOW {
+                let is_guided = run.incumbent.best.is_some() && round.is_multiple_of(2);
+                root.try_heuristic(
+                    if is_guided { Heuristic::Rins } else { Heuristic::Rens },
+                    share,
+                    run,
+                );
+            }
+        }
+        self.heuristic_work += run.work - before;
     }
 }

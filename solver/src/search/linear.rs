@@ -2,10 +2,10 @@
 
 use breakline_lp::{self as lp, Limits, Simplex};
 
-use super::Run;
+use super::run::Run;
 use crate::incumbent::{Solution, violation};
 use crate::numerics::tolerance::{CLEAN, ON_BOUND};
-use crate::problem::{Graphs, Problem};
+use crate::problem::{Blocks, Problem};
 use crate::stages::Stages;
 use crate::{Duals, Outcome, Status};
 
@@ -13,9 +13,9 @@ use crate::{Duals, Outcome, Status};
 const GAP: f64 = 1e-9;
 
 pub fn solve_linear(mut stages: Stages<'_>, may_presolve: bool, run: &mut Run<'_>) -> Outcome {
-    let is_feasible = !may_presolve || super::presolve(&mut stages, run);
+    let is_feasible = !may_presolve || run.presolve(&mut stages);
     let problem =
-        is_feasible.then(|| Problem::new(stages.model(), Graphs::AsStated, false)).flatten();
+        is_feasible.then(|| Problem::new(stages.model(), Blocks::AsStated, false)).flatten();
     let outcome = problem.map_or(Outcome::empty(Status::Infeasible), |problem| {
         solve_problem(&problem, &stages, run)
     });
@@ -73,7 +73,7 @@ fn solution(
     };
     let found = Solution::new(stages.original, stages.units, values, columns);
     let distance = (found.objective - (simplex.bound() + problem.offset)).abs();
-    let allowed = (GAP * found.objective.abs()).max(stages.units.absolute_gap());
+    let allowed = (GAP * found.objective.abs()).max(stages.units.absolute_gap().min(GAP));
     let rounding =
         found.resolution() + crate::numerics::tolerance::RESOLUTION * problem.offset.abs();
     let is_proven = distance <= allowed || (simplex.is_precise() && distance <= 100.0 * rounding);

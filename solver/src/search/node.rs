@@ -1,18 +1,25 @@
-//! Solving one node: propagate, solve the LP, look for a solution, fix, and choose a branch.
+//! The one node processor: propagate, solve the LP, look for a solution, fix, cut, and choose a
+//! branch. The root is its first node, on which `root` and `cutting` spend further rounds.
 
 use breakline_lp::Status;
 
-use super::tree::Node;
-use super::worker::Worker;
+use super::queue::Node;
 use crate::NodeOutcome;
-use crate::audit;
-use crate::branching::{Candidate, Choice, Subject, Survey, last_resort};
-use crate::heuristics::{Heuristics, Scene};
-use crate::incumbent::{Offer, violation};
-use crate::numerics::tolerance::{CLEAN, PROGRESS, ZERO};
+use crate::audit::{self, threshold};
+use crate::branching::{Candidates, Choice, Selector};
+use crate::conflict::Learner;
+use crate::constraints::{self, Candidate, Subject};
+use crate::context::Context;
+use crate::cuts::{Pool, Separator};
+use crate::heuristics::{Environment, Heuristics};
+use crate::incumbent::Incumbent;
+use crate::numerics::tolerance::{PROGRESS, SAME};
+use crate::relaxation::Relaxation;
 
-/// The work from one look at the heuristics' schedule to the next.
-const HEURISTIC_INTERVAL: u64 = 100_000;
+/// The work from one look at the schedules of heuristics and cuts to the next.
+const SCHEDULE_INTERVAL: u64 = 100_000;
+/// Reduced costs are looked at in full after this much work per column, and else where they changed.
+const WORK_PER_FULL_LOOK: u64 = 20;
 
 pub struct Split {
     pub candidate: Candidate,
@@ -25,269 +32,292 @@ pub struct Split {
 pub enum Verdict {
     Closed(NodeOutcome),
     Split(Split),
+    /// The node's ray starts at a solution.
+    Unbounded,
     /// A limit was reached before the node was settled.
     Stopped,
 }
 
-impl<'a> Worker<'a> {
-    fn scene(&mut self) -> (Scene<'_, 'a>, &mut Heuristics<'a>, &mut Survey) {
-        let Worker { context, relaxation, incumbent, selector, heuristics, survey, .. } = self;
+/// What cuts in the tree have cost and gained.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct CutAccount {
+    pub rounds: u32,
+    pub work: u64,
+    pub gain: f64,
+}
+
+#[derive(Clone)]
+pub struct NodeSolver<'a> {
+    pub context: &'a Context<'a>,
+    pub relaxation: Relaxation<'a>,
+    pub pool: Pool,
+    pub separator: Separator,
+    pub selector: Selector,
+    pub heuristics: Heuristics<'a>,
+    pub candidates: Candidates,
+    learner: Learner,
+    /// How the current node's last solve ended, and the best bound of any.
+    pub status: Status,
+    pub bound: f64,
+    /// Nodes processed, and the work that was done before the first.
+    pub nodes: u64,
+    pub root_work: u64,
+    pub may_cut: bool,
+    pub cut_account: CutAccount,
+    /// The pivots and work that the run has been told of.
+    pub reported: (u64, u64),
+    /// The work at which the schedules, and all reduced costs, are next looked at.
+    next_schedule: u64,
+    next_full_look: u64,
+    /// The most that a heuristic may take now.
+    pub heuristic_room: u64,
+}
+
+/// What a node needs next.
+pub enum Next {
+    Verdict(Verdict),
+    Solve,
+    SolvePrecisely,
+}
+
+impl From<NodeOutcome> for Next {
+    fn from(outcome: NodeOutcome) -> Next {
+        Next::Verdict(Verdict::Closed(outcome))
+    }
+}
+
+impl<'a> NodeSolver<'a> {
+    /// The relaxation must hold the pool's cuts.
+    pub fn new(context: &'a Context<'a>, relaxation: Relaxation<'a>, pool: Pool) -> NodeSolver<'a> {
+        NodeSolver {
+            context,
+            selector: Selector::new(&relaxation.problem),
+            heuristics: Heuristics::new(&relaxation, context.settings.seed),
+            relaxation,
+            pool,
+            separator: Separator::default(),
+            candidates: Candidates::default(),
+            learner: Learner::default(),
+            status: Status::Optimal,
+            bound: f64::NEG_INFINITY,
+            nodes: 0,
+            root_work: 0,
+            may_cut: false,
+            cut_account: CutAccount::default(),
+            reported: (0, 0),
+            next_schedule: 0,
+            next_full_look: 0,
+            heuristic_room: u64::MAX,
+        }
+    }
+
+    pub fn environment<'s>(
+        &'s mut self,
+        incumbent: &'s mut Incumbent,
+    ) -> (Environment<'s, 'a>, &'s mut Heuristics<'a>, &'s mut Candidates) {
+        let NodeSolver { context, relaxation, selector, heuristics, candidates, .. } = self;
         (
-            Scene { context, relaxation, incumbent, pseudocosts: &selector.pseudocosts },
+            Environment { context, relaxation, incumbent, pseudocosts: &selector.pseudocosts },
             heuristics,
-            survey,
+            candidates,
         )
     }
 
-    /// Settles the node whose parent the domain stands at. Returns its bound too.
-    pub(super) fn solve_node(&mut self, node: &Node) -> (Verdict, f64) {
-        let mut bound = node.bound;
-        if node
-            .origin
-            .as_ref()
-            .is_some_and(|origin| self.relaxation.domain.restrict(origin.restriction).is_err())
-        {
-            return (Verdict::Closed(NodeOutcome::Infeasible), f64::INFINITY);
+    /// Effort that went into something other than the nodes' own LPs and bookkeeping.
+    pub fn side_work(&self) -> u64 {
+        self.heuristics.work() + self.selector.trial_work + self.cut_account.work
+    }
+
+    pub fn tree_work(&self) -> u64 {
+        self.relaxation.work().saturating_sub(self.root_work + self.side_work())
+    }
+
+    /// Propagates and solves the LP, and takes note of the result.
+    pub fn solve(&mut self, cutoff: f64, is_precise: bool) {
+        self.status = match is_precise {
+            true => self.relaxation.solve_precisely(cutoff),
+            false => constraints::propagate_and_solve(&mut self.relaxation, cutoff, u64::MAX),
+        };
+        let least = if self.status == Status::Cutoff { cutoff } else { self.bound };
+        self.bound = self.relaxation.bound_after(self.status, self.bound).max(least);
+    }
+
+    /// After an optimal solve, offers its projection and lists the ways to branch. Returns whether
+    /// it gave a better solution.
+    pub fn inspect(&mut self, incumbent: &mut Incumbent) -> bool {
+        let (mut environment, heuristics, candidates) = self.environment(incumbent);
+        let is_found_here = environment.inspect(candidates, &heuristics.locks);
+        self.candidates.complete(&mut self.relaxation, incumbent.cutoff - self.bound);
+        is_found_here
+    }
+
+    /// Removes what reduced costs rule out. Returns whether anything went, or nothing if all did.
+    pub fn fix_by_reduced_costs(&mut self, incumbent: &mut Incumbent) -> Option<bool> {
+        let everything = self.nodes == 0 || self.relaxation.work() >= self.next_full_look;
+        if everything {
+            self.next_full_look = self.relaxation.work()
+                + WORK_PER_FULL_LOOK * self.relaxation.problem.cost.len() as u64;
         }
-        if bound >= self.incumbent.cutoff {
-            return (self.close_unsolved(bound), bound);
+        let fixed =
+            constraints::fix_by_reduced_costs(&mut self.relaxation, incumbent.cutoff, everything);
+        if fixed != Ok(false) {
+            incumbent.give_up(incumbent.cutoff);
+        }
+        fixed.ok()
+    }
+
+    /// Settles the node whose parent the domain stands at.
+    pub fn process(&mut self, node: &Node, incumbent: &mut Incumbent) -> Verdict {
+        let start = self.relaxation.domain.mark();
+        self.bound = node.bound;
+        if let Some(origin) = &node.origin
+            && constraints::restrict(&mut self.relaxation.domain, origin.restriction).is_err()
+        {
+            self.bound = f64::INFINITY;
+        }
+        if self.bound >= incumbent.cutoff {
+            return self.close_unsolved(incumbent);
         }
         let watch = audit::Watch::new(&self.relaxation);
-        let mut unobserved = node.origin.as_ref();
-        let mut is_heuristic_turn = self.relaxation.work() >= self.next_heuristic;
+        let (mut unobserved, mut is_precise) = (node.origin.as_ref(), false);
+        let mut is_scheduled = self.relaxation.work() >= self.next_schedule;
         let verdict = loop {
-            let status = match std::mem::take(&mut self.is_in_doubt) {
-                true => self.relaxation.solve_precisely(self.incumbent.cutoff),
-                false => self.relaxation.propagate_and_solve(self.incumbent.cutoff, u64::MAX),
-            };
-            bound = self.relaxation.bound_after(status, bound);
-            watch.bounded("propagation and the LP", &self.relaxation, bound, &self.incumbent);
+            self.solve(incumbent.cutoff, is_precise);
+            watch.bounded("propagation and the LP", &self.relaxation, self.bound, incumbent);
             if let Some(origin) = unobserved.take() {
-                self.selector
-                    .observe(origin.step, bound.min(self.incumbent.cutoff) - origin.parent_bound);
+                self.selector.observe(
+                    origin.descent,
+                    self.bound.min(incumbent.cutoff) - origin.parent_bound,
+                );
             }
-            let verdict = match status {
-                Status::Optimal => self.examine(bound, std::mem::take(&mut is_heuristic_turn)),
-                Status::Unbounded => Some(self.follow_ray()),
-                Status::Infeasible => Some(Verdict::Closed(NodeOutcome::Infeasible)),
-                Status::Cutoff => {
-                    Some(self.give_up(bound.max(self.incumbent.cutoff), NodeOutcome::Pruned))
-                }
-                Status::Stopped => Some(Verdict::Stopped),
-                Status::Trouble | Status::PivotLimit => Some(self.recover(bound)),
+            let next = match self.status {
+                Status::Optimal => self.examine(incumbent, std::mem::take(&mut is_scheduled)),
+                Status::Infeasible | Status::Cutoff => self.close_failed(incumbent, start).into(),
+                Status::Unbounded => Next::Verdict(self.follow_ray(incumbent)),
+                Status::Stopped => Next::Verdict(Verdict::Stopped),
+                Status::Trouble | Status::PivotLimit => Next::Verdict(self.recover(incumbent)),
             };
-            watch.kept("fixing and strong branching", &self.relaxation, &self.incumbent);
-            if let Some(verdict) = verdict {
-                break verdict;
+            watch.kept("fixing and strong branching", &self.relaxation, incumbent);
+            match next {
+                Next::Verdict(verdict) => break verdict,
+                Next::Solve => is_precise = false,
+                Next::SolvePrecisely => is_precise = true,
             }
         };
         match &verdict {
-            Verdict::Closed(_) => watch.closed(&self.incumbent),
-            Verdict::Split(split) => {
-                watch.split(&self.relaxation, &split.candidate, &self.incumbent)
-            }
-            Verdict::Stopped => {}
+            Verdict::Closed(_) => watch.closed(incumbent),
+            Verdict::Split(split) => watch.split(&self.relaxation, &split.candidate, incumbent),
+            Verdict::Unbounded | Verdict::Stopped => {}
         }
-        (verdict, bound)
+        verdict
     }
 
     /// Closes a node whose inherited bound is beyond the cutoff.
-    fn close_unsolved(&mut self, bound: f64) -> Verdict {
-        if bound.is_infinite() {
-            Verdict::Closed(NodeOutcome::Infeasible)
-        } else if self.incumbent.objective() - bound <= PROGRESS * (1.0 + bound.abs()) {
-            self.give_up(bound, NodeOutcome::Feasible)
-        } else {
-            self.give_up(bound, NodeOutcome::Pruned)
-        }
-    }
-
-    /// Closes the node; the search's bound will allow for it.
-    fn give_up(&mut self, bound: f64, outcome: NodeOutcome) -> Verdict {
-        self.incumbent.give_up(bound);
-        Verdict::Closed(outcome)
-    }
-
-    /// Closes the node if the incumbent leaves nothing to find in it.
-    fn close_if_settled(&mut self, bound: f64, is_found_here: bool) -> Option<Verdict> {
-        let outcome = if is_found_here && self.survey.candidates.is_empty() {
-            NodeOutcome::Feasible
-        } else {
-            NodeOutcome::Pruned
-        };
-        (bound >= self.incumbent.cutoff).then(|| self.give_up(bound, outcome))
-    }
-
-    /// Decides on a node whose LP is solved, or narrows it and asks for another solve.
-    fn examine(&mut self, bound: f64, is_heuristic_turn: bool) -> Option<Verdict> {
-        let (tree_work, room) = (self.tree_work(), self.heuristic_room());
-        if is_heuristic_turn {
-            self.next_heuristic = self.relaxation.work() + HEURISTIC_INTERVAL;
-        }
-        let (mut scene, heuristics, survey) = self.scene();
-        let is_found_here = scene.survey(survey, &heuristics.locks);
-        let heuristic =
-            (is_heuristic_turn && room > 0).then(|| heuristics.due(&scene, tree_work)).flatten();
-        self.survey.complete(&mut self.relaxation, self.incumbent.cutoff - bound);
-        if let Some(verdict) = self.close_if_settled(bound, is_found_here) {
-            return Some(verdict);
-        }
-        let is_leaf = self.survey.candidates.is_empty();
-        let ties = self.relaxation.objective() + PROGRESS * 1e-4 * (1.0 + bound.abs())
-            >= self.incumbent.cutoff;
-        if (is_leaf || ties) && !self.relaxation.lp.is_precise() {
-            self.is_in_doubt = true;
-            return None;
-        }
-        if self.relaxation.lp.is_precise() && self.incumbent.is_reached_by(bound) {
-            return Some(Verdict::Closed(if is_leaf {
-                NodeOutcome::Feasible
-            } else {
-                NodeOutcome::Pruned
-            }));
-        }
-        if is_leaf {
-            return self.settle_doubt(bound);
-        }
-        if let Some((heuristic, budget)) = heuristic {
-            let (mut scene, heuristics, _) = self.scene();
-            heuristics.run(heuristic, &mut scene, budget.min(room));
-            return None;
-        }
-        let fixed = self.relaxation.fix_by_reduced_costs(self.incumbent.cutoff);
-        if fixed != Ok(false) {
-            self.incumbent.give_up(self.incumbent.cutoff);
-        }
-        if fixed.and_then(|_| self.relaxation.domain.propagate()).is_err() {
-            return Some(Verdict::Closed(NodeOutcome::Pruned));
-        }
-        if self.survey.is_outdated(&self.relaxation) {
-            return None;
-        }
-        self.choose_branch(tree_work)
-    }
-
-    /// Splits the node, unless trying the candidates out narrows or closes it.
-    fn choose_branch(&mut self, tree_work: u64) -> Option<Verdict> {
-        let trial_limit = self.context.trial_allowance(&self.relaxation) + tree_work / 2;
-        match self.selector.choose(
-            &self.survey.candidates,
-            &mut self.relaxation,
-            &mut self.incumbent,
-            trial_limit,
-        ) {
-            Choice::Split { candidate, gains, bounds } => Some(Verdict::Split(Split {
-                candidate,
-                bounds,
-                first: self.first_child(&candidate, gains),
-            })),
-            Choice::Narrow(restriction) => self
-                .relaxation
-                .domain
-                .restrict(restriction)
-                .err()
-                .map(|_| Verdict::Closed(NodeOutcome::Pruned)),
-            Choice::Hopeless => Some(Verdict::Closed(NodeOutcome::Pruned)),
-        }
-    }
-
-    /// Raising an integer usually settles more than lowering it, which finds a first solution sooner.
-    fn first_child(&self, candidate: &Candidate, gains: [f64; 2]) -> usize {
-        match candidate.subject {
-            Subject::Integer(_) if self.incumbent.best.is_none() => {
-                usize::from(candidate.upward > 0.2)
-            }
-            _ if gains[0] == gains[1] => usize::from(candidate.upward > 0.5),
-            _ => usize::from(gains[1] < gains[0]),
-        }
-    }
-
-    /// The LP's solution breaks nothing by more than the tolerances, yet it gave no solution as good
-    /// as its bound. The node is mended, narrowed or split further; it is never dropped without its bound.
-    fn settle_doubt(&mut self, bound: f64) -> Option<Verdict> {
-        let projection = self.survey.finish_projection(&mut self.relaxation);
-        let is_found_here =
-            self.incumbent.offer(projection, true, &self.relaxation.problem, self.context.stages)
-                == Offer::Taken;
-        if self.incumbent.is_reached_by(bound) {
-            return Some(Verdict::Closed(NodeOutcome::Feasible));
-        }
-        if let Some(verdict) = self.close_if_settled(bound, is_found_here) {
-            return Some(verdict);
-        }
-        let mark = self.relaxation.domain.mark();
-        if self.relaxation.domain.pin_integer_inputs().is_err() {
-            return Some(Verdict::Closed(NodeOutcome::Infeasible));
-        }
-        (self.relaxation.domain.mark() == mark).then(|| {
-            let candidate = last_resort(&mut self.relaxation, false);
-            self.split_on(candidate, bound)
+    fn close_unsolved(&self, incumbent: &mut Incumbent) -> Verdict {
+        incumbent.give_up(self.bound);
+        Verdict::Closed(match incumbent.objective() - self.bound {
+            _ if self.bound.is_infinite() => NodeOutcome::Infeasible,
+            distance if distance <= PROGRESS * (1.0 + self.bound.abs()) => NodeOutcome::Feasible,
+            _ => NodeOutcome::Pruned,
         })
     }
 
-    fn split_on(&mut self, candidate: Option<Candidate>, bound: f64) -> Verdict {
-        match candidate {
-            Some(candidate) => Verdict::Split(Split {
-                candidate,
-                bounds: [bound; 2],
-                first: usize::from(candidate.upward > 0.5),
-            }),
-            None => self.give_up(bound, NodeOutcome::Unfinished),
-        }
-    }
-
-    /// Settles a node whose LP has failed by a fresh one without cuts, or gives it up with its bound.
-    fn recover(&mut self, bound: f64) -> Verdict {
-        let mut plain = self.relaxation.plain();
-        self.relaxation.domain.changes_since(0).for_each(|change| plain.domain.replay(change));
-        let status = plain.solve(self.incumbent.cutoff, u64::MAX);
-        self.relaxation.other_work += plain.work();
-        match status {
-            Status::Infeasible => Verdict::Closed(NodeOutcome::Infeasible),
-            Status::Cutoff => self.give_up(plain.bound(), NodeOutcome::Pruned),
-            Status::Stopped => Verdict::Stopped,
-            Status::Optimal => {
-                self.survey.take(&mut plain, false);
-                if self.survey.is_mendable() {
-                    self.incumbent.offer(
-                        self.survey.finish_projection(&mut plain),
-                        false,
-                        &plain.problem,
-                        self.context.stages,
-                    );
-                }
-                let bound = bound.max(plain.bound());
-                self.close_if_settled(bound, false)
-                    .unwrap_or_else(|| self.split_on(last_resort(&mut plain, false), bound))
-            }
-            _ => self.give_up(bound, NodeOutcome::Unfinished),
-        }
-    }
-
-    /// A ray proves the model unbounded once it starts at a solution, this node's or the incumbent,
-    /// and keeps to the sets.
-    fn follow_ray(&mut self) -> Verdict {
-        self.survey.take(&mut self.relaxation, true);
-        self.survey.finish_projection(&mut self.relaxation);
-        let (problem, ray) = (&self.relaxation.problem, self.relaxation.lp.ray());
-        let is_start = |columns: &[f64]| {
-            problem.sets.iter().all(|set| {
-                set.allows(|member| {
-                    ray[member] != 0.0 || columns[member].abs() > ZERO || columns[member].is_nan()
-                })
-            }) && violation(columns, problem) <= CLEAN
-                && self.context.stages.checked(columns).is_some()
-        };
-        if (self.survey.is_mendable() && is_start(&self.survey.projection))
-            || self.incumbent.best.as_ref().is_some_and(|best| is_start(&best.columns))
+    /// Closes a node that propagation or the LP has ruled out, and learns from it while that pays.
+    fn close_failed(&mut self, incumbent: &mut Incumbent, start: usize) -> NodeOutcome {
+        incumbent.give_up(self.bound);
+        let tree_work = audit::hastened(self.tree_work());
+        if self.learner.pays(&mut self.relaxation.domain, tree_work, self.nodes)
+            && self.learner.learn(&mut self.relaxation, self.status, incumbent.cutoff, start)
         {
-            self.tally.is_unbounded = true;
-            return Verdict::Closed(NodeOutcome::Unfinished);
+            // What was learnt holds only for solutions below the cutoff.
+            incumbent.give_up(incumbent.cutoff);
+            audit::learnt(&self.relaxation, incumbent);
         }
-        self.survey.complete(&mut self.relaxation, f64::INFINITY);
-        let is_set = |candidate: &&Candidate| matches!(candidate.subject, Subject::Set(_));
-        let found = self.survey.candidates.iter().find(is_set).or(self.survey.candidates.first());
-        let candidate = found.copied().or_else(|| last_resort(&mut self.relaxation, true));
-        self.split_on(candidate, f64::NEG_INFINITY)
+        if self.status == Status::Infeasible {
+            NodeOutcome::Infeasible
+        } else {
+            NodeOutcome::Pruned
+        }
+    }
+
+    /// Decides on a node whose LP is solved, or narrows it and asks for another solve.
+    fn examine(&mut self, incumbent: &mut Incumbent, is_scheduled: bool) -> Next {
+        let is_found_here = self.inspect(incumbent);
+        let is_leaf = self.candidates.list.is_empty();
+        if self.bound >= incumbent.cutoff {
+            incumbent.give_up(self.bound);
+            return if is_found_here && is_leaf {
+                NodeOutcome::Feasible
+            } else {
+                NodeOutcome::Pruned
+            }
+            .into();
+        }
+        if is_leaf || self.relaxation.objective() + SAME * self.bound.abs() >= incumbent.cutoff {
+            if let Some(next) = self.settle_doubt(incumbent) {
+                return next;
+            }
+        } else if is_scheduled && self.follow_schedules(incumbent) {
+            return Next::Solve;
+        }
+        let fixed = self.fix_by_reduced_costs(incumbent);
+        if fixed.is_none() || constraints::propagate(&mut self.relaxation.domain).is_err() {
+            return NodeOutcome::Pruned.into();
+        }
+        if self.candidates.are_outdated(&self.relaxation) {
+            Next::Solve
+        } else {
+            self.choose_branch(incumbent)
+        }
+    }
+
+    /// Runs a heuristic or a round of cuts, if one is due. Returns whether the LP must be solved again.
+    fn follow_schedules(&mut self, incumbent: &mut Incumbent) -> bool {
+        self.next_schedule = self.relaxation.work() + threshold(SCHEDULE_INTERVAL);
+        let (tree_work, room) = (self.tree_work(), self.heuristic_room);
+        let (mut environment, heuristics, _) = self.environment(incumbent);
+        if let Some((heuristic, budget)) =
+            heuristics.due(&environment, tree_work).filter(|_| room > 0)
+        {
+            heuristics.run(heuristic, &mut environment, budget.min(room));
+            return true;
+        }
+        self.nodes > 0 && self.may_cut && self.cut_in_tree(incumbent)
+    }
+
+    /// Splits the node, unless trying the candidates out narrows or closes it.
+    fn choose_branch(&mut self, incumbent: &mut Incumbent) -> Next {
+        // The effort that strong branching may take before the tree has earned it any.
+        let size =
+            (self.relaxation.problem.rows.nonzeros() + 20 * self.relaxation.lp.row_count()) as u64;
+        let trial_limit =
+            size * if self.context.is_light() { 200 } else { 2500 } + self.tree_work() / 2;
+        match self.selector.choose(
+            &self.candidates.list,
+            &mut self.relaxation,
+            incumbent,
+            trial_limit,
+        ) {
+            Choice::Split { candidate, gains, bounds } => {
+                let first = first_child(&candidate, gains, incumbent);
+                Next::Verdict(Verdict::Split(Split { candidate, bounds, first }))
+            }
+            Choice::Narrow(restriction) => {
+                match constraints::restrict(&mut self.relaxation.domain, restriction) {
+                    Ok(()) => Next::Solve,
+                    Err(_) => NodeOutcome::Pruned.into(),
+                }
+            }
+            Choice::Hopeless => NodeOutcome::Pruned.into(),
+        }
+    }
+}
+
+/// Raising an integer usually settles more than lowering it, which finds a first solution sooner.
+fn first_child(candidate: &Candidate, gains: [f64; 2], incumbent: &Incumbent) -> usize {
+    match candidate.subject {
+        Subject::Integer(_) if incumbent.best.is_none() => usize::from(candidate.upward > 0.2),
+        _ if gains[0] == gains[1] => usize::from(candidate.upward > 0.5),
+        _ => usize::from(gains[1] < gains[0]),
     }
 }

@@ -38,7 +38,7 @@ impl Drop for Path {
 
 /// Makes paths out of those that are no longer needed, so that only a growing tree allocates.
 #[derive(Debug, Default)]
-pub struct Paths {
+pub struct PathStore {
     spares: [Vec<Arc<Path>>; SIZES],
     /// Memory taken less memory freed here.
     pub bytes: isize,
@@ -48,7 +48,7 @@ fn size_class(changes: usize) -> usize {
     changes.max(2).next_power_of_two().ilog2() as usize
 }
 
-impl Paths {
+impl PathStore {
     pub fn make(
         &mut self,
         parent: Option<Arc<Path>>,

@@ -1,142 +1,91 @@
-//! The root of a tree: its LP, the rounds of cuts and heuristics on it, and what they fix.
+//! The extra work on the first node of a tree: heuristics, and what their solutions let it drop.
 
 use std::sync::Arc;
 
-use breakline_lp::{Row, Snapshot, Status};
+use breakline_lp::{Snapshot, Status};
 
-use super::team::Team;
-use super::worker::Worker;
-use super::{Context, Run};
+use super::node::NodeSolver;
+use super::run::Run;
 use crate::audit;
-use crate::branching::{Selector, Survey};
-use crate::heuristics::{Heuristic, Heuristics, Scene, polish, search_near_zero};
+use crate::context::Context;
+use crate::cuts::Pool;
+use crate::heuristics::{Heuristic, polish, search_near_zero};
 use crate::incumbent::Incumbent;
-use crate::numerics::tolerance::INTEGRALITY;
-use crate::pool::Pool;
-use crate::problem::{Graph, Problem};
+use crate::index::{BlockId, Id, Per};
+use crate::problem::{Block, Problem};
 use crate::relaxation::Relaxation;
 
-pub struct Root<'a> {
-    pub context: &'a Context<'a>,
-    pub relaxation: Relaxation<'a>,
-    pub pool: Pool,
-    pub selector: Selector,
-    heuristics: Heuristics<'a>,
-    survey: Survey,
-    /// A copy of the run's, which hears of its news in [`Root::report`].
-    pub incumbent: Incumbent,
-    /// How the last solve ended, and the best bound of any.
-    pub status: Status,
-    pub bound: f64,
-    /// The pivots and work that the run has been told of.
-    reported: (u64, u64),
-}
+/// Per curve, some of its points.
+type KeptPoints = Per<BlockId, Option<Vec<usize>>>;
 
-impl<'a> Root<'a> {
-    pub fn new(
+impl<'a> NodeSolver<'a> {
+    /// The solved root of a problem, with the pool's cuts.
+    pub fn at_root(
         context: &'a Context<'a>,
         problem: Problem,
         pool: Pool,
         basis: Option<Snapshot>,
         run: &mut Run<'_>,
-    ) -> Root<'a> {
-        let mut relaxation = Relaxation::new(Arc::new(problem), pool.active(), context.stop);
-        if relaxation.domain.clone().propagate().is_ok() && relaxation.domain.propagate().is_ok() {
-            relaxation.imply_bounds();
-        }
+    ) -> NodeSolver<'a> {
+        let mut relaxation = Relaxation::new(Arc::new(problem), context.stop);
+        pool.load(&mut relaxation);
         basis.inspect(|basis| relaxation.lp.restore(basis));
-        let (selector, heuristics) = (
-            Selector::new(&relaxation.problem),
-            Heuristics::new(&relaxation, context.settings.seed),
-        );
-        let (incumbent, survey) = (run.incumbent.clone(), Survey::default());
-        let mut root = Root {
-            context,
-            relaxation,
-            pool,
-            selector,
-            heuristics,
-            survey,
-            incumbent,
-            status: Status::Optimal,
-            bound: f64::NEG_INFINITY,
-            reported: (0, 0),
-        };
+        let mut root = NodeSolver::new(context, relaxation, pool);
         audit::Watch::everything(&root.relaxation).kept(
             "building the problem",
             &root.relaxation,
-            &root.incumbent,
+            &run.incumbent,
         );
-        root.solve(run);
+        root.solve_root(run);
         root
     }
 
-    fn scene(&mut self) -> (Scene<'_, 'a>, &mut Heuristics<'a>, &mut Survey) {
-        let Root { context, relaxation, incumbent, selector, heuristics, survey, .. } = self;
-        (
-            Scene { context, relaxation, incumbent, pseudocosts: &selector.pseudocosts },
-            heuristics,
-            survey,
-        )
-    }
-
     /// Whether the LP has an optimum that leaves something to search for.
-    pub fn is_open(&self) -> bool {
+    pub fn is_open(&self, incumbent: &Incumbent) -> bool {
         self.status == Status::Optimal
-            && self.bound < self.incumbent.cutoff
-            && !self.survey.candidates.is_empty()
+            && self.bound < incumbent.cutoff
+            && !self.candidates.list.is_empty()
     }
 
-    pub fn fractional_integers(&self) -> impl Iterator<Item = usize> + '_ {
-        let (problem, values) = (&self.relaxation.problem, &self.relaxation.values);
-        (0..problem.variables).filter(|&column| {
-            problem.is_integer[column]
-                && (values[column] - values[column].round()).abs() > INTEGRALITY
-        })
-    }
-
-    /// Solves the LP and surveys its solution. Returns whether the root is still open.
-    pub fn solve(&mut self, run: &mut Run<'_>) -> bool {
-        run.incumbent.best.iter().for_each(|best| _ = self.incumbent.adopt(best));
-        let watch = audit::Watch::everything(&self.relaxation);
-        if self.bound < self.incumbent.cutoff {
-            self.status = self.relaxation.propagate_and_solve(self.incumbent.cutoff, u64::MAX);
-            self.bound = self.relaxation.bound_after(self.status, self.bound);
+    /// Solves and inspects the root, whose domain becomes that of the tree. Returns whether it is open.
+    pub fn solve_root(&mut self, run: &mut Run<'_>) -> bool {
+        let (watch, incumbent) = (audit::Watch::everything(&self.relaxation), &mut run.incumbent);
+        if self.bound < incumbent.cutoff {
+            if crate::constraints::propagate(&mut self.relaxation.domain).is_ok() {
+                self.relaxation.commit();
+                self.solve(incumbent.cutoff, false);
+            } else {
+                (self.status, self.bound) = (Status::Infeasible, f64::INFINITY);
+            }
         }
-        watch.bounded(
-            "the root's propagation and LP",
-            &self.relaxation,
-            self.bound,
-            &self.incumbent,
-        );
-        if self.status == Status::Optimal && self.bound < self.incumbent.cutoff {
-            let (mut scene, heuristics, survey) = self.scene();
-            scene.survey(survey, &heuristics.locks);
-            self.survey.complete(&mut self.relaxation, self.incumbent.cutoff - self.bound);
+        watch.bounded("the root's propagation and LP", &self.relaxation, self.bound, incumbent);
+        if self.status == Status::Optimal && self.bound < incumbent.cutoff {
+            self.inspect(incumbent);
         }
         self.report(run);
-        self.is_open()
+        self.is_open(&run.incumbent)
     }
 
-    fn report(&mut self, run: &mut Run<'_>) {
+    /// Tells the run of the root's work, solutions and bound.
+    pub fn report(&mut self, run: &mut Run<'_>) {
         let done = (self.relaxation.lp.pivots(), self.relaxation.work());
         run.pivots += done.0 - self.reported.0;
         run.work += done.1 - self.reported.1;
         self.reported = done;
-        run.absorb(&mut self.incumbent);
-        run.report_progress(self.bound.min(self.incumbent.cutoff), 1, self.relaxation.cuts());
+        run.announce();
+        run.report_progress(self.bound.min(run.incumbent.cutoff), 1, self.relaxation.cuts());
     }
 
     /// Runs a heuristic if the root is open. Returns whether it found a better solution.
     pub fn try_heuristic(&mut self, heuristic: Heuristic, budget: u64, run: &mut Run<'_>) -> bool {
-        if !self.is_open() {
+        if !self.is_open(&run.incumbent) {
             return false;
         }
         let work = self.relaxation.work();
-        let (mut scene, heuristics, _) = self.scene();
-        let has_improved = heuristics.run(heuristic, &mut scene, budget);
+        let (mut environment, heuristics, _) = self.environment(&mut run.incumbent);
+        let has_improved = heuristics.run(heuristic, &mut environment, budget);
         if self.relaxation.work() > work {
-            self.solve(run);
+            self.solve_root(run);
         }
         has_improved
     }
@@ -144,50 +93,36 @@ impl<'a> Root<'a> {
     /// If the LP is unbounded, looks for a solution that its ray could start at.
     pub fn seek_start_of_ray(&mut self, run: &mut Run<'_>) {
         if self.status == Status::Unbounded
-            && !run.is_nested()
+            && !self.context.is_light()
             && !self.relaxation.problem.integers.is_empty()
         {
-            search_near_zero(&mut self.scene().0);
+            search_near_zero(&mut self.environment(&mut run.incumbent).0);
             self.report(run);
         }
     }
 
     /// Solves for the incumbent's pieces without cuts, whose safety margins leave its values a
     /// little off the corner they belong on.
-    pub fn polish_incumbent(&mut self, run: &mut Run<'_>) {
-        let Some(best) = run.incumbent.best.clone().filter(|_| self.pool.has_point_cuts()) else {
-            return;
-        };
-        self.incumbent.adopt(&best);
-        if let Some(values) = polish(&self.relaxation, &best.columns) {
-            self.incumbent.offer(&values, true, &self.relaxation.problem, self.context.stages);
-            run.absorb(&mut self.incumbent);
+    pub fn polish_incumbent(&self, run: &mut Run<'_>) {
+        let best = run.incumbent.best.clone().filter(|_| self.pool.has_point_cuts());
+        if let Some(values) = best.and_then(|best| polish(&self.relaxation, &best.columns)) {
+            run.incumbent.offer(&values, true, &self.relaxation.problem, self.context.stages);
+            run.announce();
         }
     }
 
-    /// Fixes by reduced costs, for as long as the root is open.
-    pub fn fix(&mut self, run: &mut Run<'_>) {
-        if !self.is_open() {
+    /// Fixes by reduced costs, if the root is open.
+    pub fn fix_at_root(&mut self, run: &mut Run<'_>) {
+        if !self.is_open(&run.incumbent) {
             return;
         }
         let watch = audit::Watch::everything(&self.relaxation);
-        let fixed = self.relaxation.fix_by_reduced_costs(self.incumbent.cutoff);
-        watch.kept("reduced-cost fixing at the root", &self.relaxation, &self.incumbent);
-        if fixed != Ok(false) {
-            self.incumbent.give_up(self.incumbent.cutoff);
-            self.bound = if fixed.is_err() { self.incumbent.cutoff } else { self.bound };
-            self.solve(run);
+        let fixed = self.fix_by_reduced_costs(&mut run.incumbent);
+        watch.kept("reduced-cost fixing at the root", &self.relaxation, &run.incumbent);
+        if fixed != Some(false) {
+            self.bound = if fixed.is_none() { run.incumbent.cutoff } else { self.bound };
+            self.solve_root(run);
         }
-    }
-
-    /// Replaces the cuts that have been slack for more than `patience` rounds with new ones.
-    pub fn exchange_cuts(&mut self, cuts: Vec<Row>, patience: u32, run: &mut Run<'_>) -> bool {
-        audit::cuts(&self.relaxation, &cuts, &self.incumbent);
-        self.pool.retire(&mut self.relaxation, patience);
-        if !cuts.is_empty() {
-            self.pool.add(cuts, &mut self.relaxation);
-        }
-        self.solve(run)
     }
 
     /// The share of the problem's integer columns that are now fixed and were not at first.
@@ -200,70 +135,128 @@ impl<'a> Root<'a> {
             / open().count().max(1) as f64
     }
 
-    /// Per chain, the corners of the pieces that reduced costs do not rule out; and the share of
+    /// Per curve, the corners of the pieces that reduced costs do not rule out; and the share of
     /// all points that this drops. The root must be open.
-    pub fn useful_points(&self) -> (Vec<Option<Vec<usize>>>, f64) {
-        let (relaxation, allowance) =
-            (&self.relaxation, self.incumbent.cutoff - self.relaxation.problem.offset);
-        let mut is_cheap = Vec::new();
-        let useful = |(index, graph): (usize, &Graph)| {
-            graph.is_chain().then(|| {
-                relaxation.lp.write_affordable(index, allowance, &mut is_cheap);
-                graph.corners_around(relaxation.domain.region(index).first[0] as usize, &is_cheap)
+    pub fn useful_points(&self, incumbent: &Incumbent) -> (KeptPoints, f64) {
+        let (relaxation, mut is_cheap) = (&self.relaxation, Vec::new());
+        let useful = |(id, block): (BlockId, &Block)| {
+            block.is_curve().then(|| {
+                relaxation.lp.write_affordable(
+                    id.index(),
+                    incumbent.cutoff - relaxation.problem.offset,
+                    &mut is_cheap,
+                );
+                block.corners_around(relaxation.domain.region(id).first[0] as usize, &is_cheap)
             })
         };
-        let graphs = &relaxation.problem.graphs;
-        let kept: Vec<_> = graphs.iter().enumerate().map(useful).collect();
-        let before: usize = graphs.iter().map(|graph| graph.points.count()).sum();
-        let after: usize = graphs
-            .iter()
-            .zip(&kept)
-            .map(|(graph, kept)| kept.as_ref().map_or(graph.points.count(), Vec::len))
+        let blocks = &relaxation.problem.blocks;
+        let kept: KeptPoints = blocks.entries().map(useful).collect();
+        let before: usize = blocks.iter().map(|block| block.points.count()).sum();
+        let after: usize = blocks
+            .entries()
+            .map(|(id, block)| kept[id].as_ref().map_or(block.points.count(), Vec::len))
             .sum();
         (kept, 1.0 - after as f64 / before.max(1) as f64)
     }
 
-    /// The root of the problem with only the `kept` points, and with the bounds found so far.
-    pub fn with_points(mut self, kept: &[Option<Vec<usize>>], run: &mut Run<'_>) -> Root<'a> {
+    /// The problem with the bounds that have been found for its plain columns.
+    pub fn tightened_problem(&self) -> Problem {
         let (old, domain) = (&self.relaxation.problem, &self.relaxation.domain);
         let mut problem = Problem::clone(old);
-        for column in (0..old.cost.len()).filter(|&column| old.graph_of[column].is_none()) {
+        for column in old.cost.ids().filter(|&column| old.block_of[column].is_none()) {
             [problem.lower[column], problem.upper[column]] = domain.stated(column);
         }
-        for (index, (graph, points)) in old.graphs.iter().zip(kept).enumerate() {
-            if let (Some(chain), Some(points)) = (graph.chain(), points) {
-                problem.set_graph(
-                    index,
-                    Graph::of_chain(
-                        &chain.selected(points),
-                        graph.points.columns(),
-                        graph.function,
-                    ),
-                );
-            }
-        }
-        self.pool.select_points(kept);
-        run.incumbent.give_up(self.incumbent.cutoff);
-        let mut basis = Snapshot::default();
-        self.relaxation.lp.save(&mut basis);
-        let renumbered = |graph: usize, point: usize| {
-            kept[graph].as_ref().map_or(Some(point), |points| points.binary_search(&point).ok())
-        };
-        let basis = basis.with_points(renumbered);
-        let mut root = Root::new(self.context, problem, self.pool, basis, run);
-        (root.selector, root.bound) = (self.selector, root.bound.max(self.bound));
-        root
+        problem
     }
 
-    /// A team to search the tree below this root.
-    pub fn team(&self) -> Team<'a> {
-        let worker = Worker::new(
-            self.context,
-            self.relaxation.clone(),
-            self.incumbent.clone(),
-            self.selector.clone(),
-            self.heuristics.clone(),
-        );
-        Team::new(self.context, worker, self.bound)
+    /// Drops the points that reduced costs rule out, if they are at least this share of all.
+    pub fn shed_points(&mut self, least_share: f64, run: &mut Run<'_>) {
+        if !self.is_open(&run.incumbent) || run.incumbent.best.is_none() {
+            return;
+        }
+        let (kept, share) = self.useful_points(&run.incumbent);
+        if share < least_share {
+            return;
+        }
+        let mut problem = self.tightened_problem();
+        for (id, block) in self.relaxation.problem.blocks.entries() {
+            if let (Some(polyline), Some(points)) = (block.polyline(), &kept[id]) {
+                problem.set_block(id, block.through(&polyline.selected(points)));
+            }
+        }
+        let mut pool = std::mem::replace(&mut self.pool, Pool::new(&problem));
+        pool.select_points(&kept);
+        run.incumbent.give_up(run.incumbent.cutoff);
+        let mut basis = Snapshot::default();
+        self.relaxation.lp.save(&mut basis);
+        let renumbered = |block: usize, point: usize| {
+            kept[BlockId::new(block)]
+                .as_ref()
+                .map_or(Some(point), |points| points.binary_search(&point).ok())
+        };
+        let root =
+            NodeSolver::at_root(self.context, problem, pool, basis.with_points(renumbered), run);
+        let old = std::mem::replace(self, root);
+        (self.selector, self.bound) = (old.selector, self.bound.max(old.bound));
+        (self.separator, self.may_cut) = (old.separator, old.may_cut);
+    }
+
+    /// Cuts and heuristics, until `is_ripe` asks for a restart.
+    pub fn prepare(
+        &mut self,
+        run: &mut Run<'_>,
+        is_ripe: &dyn Fn(&NodeSolver<'_>, &Incumbent) -> bool,
+    ) {
+        const LEAST_BUDGET: u64 = 300_000;
+        // Heuristics solve LPs, so their budgets follow the work on those and not that on separation.
+        let budget = |root: &NodeSolver<'_>, share: f64| {
+            LEAST_BUDGET + (share * root.relaxation.lp.work() as f64) as u64
+        };
+        self.seek_start_of_ray(run);
+        if self.has_long_curves() || run.incumbent.best.is_none() {
+            self.try_heuristic(Heuristic::Pieces, budget(self, 0.7), run);
+        }
+        self.may_cut = self.context.settings.cuts
+            && (!self.context.is_light() || self.relaxation.problem.has_discrete_columns())
+            && self.is_open(&run.incumbent)
+            && self.separator.applies(&self.relaxation);
+        if self.relaxation.problem.integers.is_empty() && !self.may_cut {
+            // Long curves are about to shed their useless points, which spares them new hulls here.
+            if !self.has_long_curves() {
+                self.fix_at_root(run);
+            }
+            return;
+        }
+        self.try_heuristic(Heuristic::Dive, budget(self, 1.4), run);
+        self.fix_at_root(run);
+        if self.may_cut && !is_ripe(self, &run.incumbent) {
+            self.cut_at_root(run);
+        }
+        for (heuristic, share) in [
+            (Heuristic::Dive, 0.35),
+            (Heuristic::Dive, 0.2),
+            (Heuristic::Rens, 0.35),
+            (Heuristic::Pump, 0.7),
+            (Heuristic::Rins, 0.2),
+        ] {
+            self.fix_at_root(run);
+            if is_ripe(self, &run.incumbent) {
+                return;
+            }
+            self.try_heuristic(heuristic, budget(self, share), run);
+        }
+        self.fix_at_root(run);
+    }
+
+    /// Whether the curves are so long that it pays to rebuild them without the useless points.
+    pub fn has_long_curves(&self) -> bool {
+        const LONG_CURVE: usize = 200;
+        let blocks = &self.relaxation.problem.blocks;
+        blocks
+            .iter()
+            .filter(|block| block.is_curve())
+            .map(|block| block.points.count())
+            .sum::<usize>()
+            > LONG_CURVE * blocks.len()
     }
 }

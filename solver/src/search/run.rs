@@ -3,22 +3,20 @@
 
 use std::sync::Arc;
 
-use breakline_model::{Shape, Var};
+use breakline_model::Model;
 
-use super::worker::Solved;
-use crate::domain::{Restriction, Side};
+use crate::context::Role;
 use crate::incumbent::{Incumbent, Solution};
-use crate::numerics::Units;
-use crate::problem::Problem;
 use crate::stages::Stages;
 use crate::stop::Stop;
-use crate::{Branch, Event, NodeRecord, Observer, Outcome, Progress, Settings, Status};
+use crate::{Event, Observer, Outcome, Progress, Settings, Status};
 
 const PROGRESS_INTERVAL: f64 = 0.25;
 
 pub struct Run<'a> {
     pub settings: &'a Settings,
     pub stop: &'a Stop,
+    pub role: Role,
     observer: Option<&'a mut dyn Observer>,
     /// The factor between the model's objective and the one that is minimised.
     sign: f64,
@@ -30,6 +28,7 @@ pub struct Run<'a> {
     pub pivots: u64,
     pub work: u64,
     pub work_limit: u64,
+    pub ends_at_first_solution: bool,
     pub next_id: u64,
     open: usize,
     cuts: usize,
@@ -37,26 +36,28 @@ pub struct Run<'a> {
 }
 
 impl<'a> Run<'a> {
+    /// `sign` is the factor between the objective that is minimised and the one that is reported.
     pub fn new(
         settings: &'a Settings,
         stop: &'a Stop,
-        observer: Option<&'a mut dyn Observer>,
+        role: Role,
         sign: f64,
-        units: &Units,
-        cutoff: f64,
+        incumbent: Incumbent,
     ) -> Run<'a> {
         Run {
             settings,
             stop,
-            observer,
-            sign: sign * units.objective,
-            incumbent: Incumbent::new(settings.gap, units.absolute_gap(), cutoff),
+            role,
+            observer: None,
+            sign,
+            incumbent,
             bound: f64::NEG_INFINITY,
             root_bound: None,
             nodes: 0,
             pivots: 0,
             work: 0,
             work_limit: u64::MAX,
+            ends_at_first_solution: false,
             next_id: 0,
             open: 0,
             cuts: 0,
@@ -64,9 +65,13 @@ impl<'a> Run<'a> {
         }
     }
 
-    /// Whether this is the search of a heuristic, inside another.
+    pub fn observed_by(self, observer: &'a mut dyn Observer) -> Run<'a> {
+        Run { observer: Some(observer), ..self }
+    }
+
+    /// Whether this is a search inside another.
     pub fn is_nested(&self) -> bool {
-        self.observer.is_none()
+        self.role != Role::Main
     }
 
     pub fn nodes_left(&self) -> u64 {
@@ -77,13 +82,13 @@ impl<'a> Run<'a> {
     }
 
     pub fn limit_reached(&self) -> Option<Status> {
-        self.stop
-            .reason()
-            .or((self.nodes_left() == 0 || self.work >= self.work_limit)
-                .then_some(Status::NodeLimit))
+        let is_done = self.nodes_left() == 0
+            || self.work >= self.work_limit
+            || (self.ends_at_first_solution && self.incumbent.best.is_some());
+        self.stop.reason().or(is_done.then_some(Status::NodeLimit))
     }
 
-    fn send(&mut self, event: &Event<'_>) {
+    pub fn send(&mut self, event: &Event<'_>) {
         if self.observer.as_mut().is_some_and(|observer| observer.on_event(event).is_break()) {
             self.stop.cancel();
         }
@@ -101,7 +106,7 @@ impl<'a> Run<'a> {
     }
 
     /// The bound on all solutions, in open parts of the search or not.
-    fn overall_bound(&self) -> f64 {
+    pub fn overall_bound(&self) -> f64 {
         self.bound.min(self.incumbent.floor).min(self.incumbent.objective())
     }
 
@@ -128,31 +133,49 @@ impl<'a> Run<'a> {
 
     pub fn adopt(&mut self, solution: &Arc<Solution>) {
         if self.incumbent.adopt(solution) {
-            self.send(&Event::Incumbent { progress: self.progress(), values: &solution.values });
+            self.incumbent.fresh.push(solution.clone());
+            self.announce();
         }
     }
 
-    /// Takes over what a copy of the incumbent has found and given up.
-    pub fn absorb(&mut self, copy: &mut Incumbent) {
-        copy.fresh.drain(..).for_each(|solution| self.adopt(&solution));
+    /// Reports the solutions that the incumbent has taken since the last call.
+    pub fn announce(&mut self) {
+        for solution in std::mem::take(&mut self.incumbent.fresh) {
+            let progress =
+                Progress { objective: self.in_model(solution.objective), ..self.progress() };
+            self.send(&Event::Incumbent { progress, values: &solution.values });
+        }
+    }
+
+    /// Takes over what another thread's copy of the incumbent has found and given up.
+    pub fn absorb(&mut self, copy: &Incumbent) {
+        copy.fresh.iter().for_each(|solution| self.adopt(solution));
         self.incumbent.give_up(copy.floor);
     }
 
-    pub fn report_node(&mut self, solved: &Solved, problem: &Problem, stages: &Stages<'_>) {
-        let record = NodeRecord {
-            id: solved.id,
-            parent: solved.parent.map(|parent| parent.0),
-            depth: solved.depth,
-            branch: solved
-                .parent
-                .map(|parent| describe(parent.1, problem, stages).unwrap_or(Branch::Auxiliary)),
-            bound: self.in_model(solved.bound),
-            outcome: solved.outcome,
-            pivots: solved.pivots,
-            seconds: solved.seconds,
-            incumbent: solved.incumbent.and_then(|objective| self.in_model(objective)),
-        };
-        self.send(&Event::Node(&record));
+    /// Gives the incumbent its values in the columns of another problem.
+    pub fn relabel(&mut self, columns: impl FnOnce(&Solution) -> Vec<f64>) {
+        if let Some(best) = &mut self.incumbent.best {
+            *best = Arc::new(Solution {
+                values: best.values.clone(),
+                columns: columns(best),
+                ..**best
+            });
+        }
+    }
+
+    /// Presolves the current stage. Returns false if it is infeasible.
+    pub fn presolve(&mut self, stages: &mut Stages<'_>) -> bool {
+        let mut known = self.incumbent.best.as_ref().map(|best| best.columns.clone());
+        let Some(has_changed) = stages.presolve(self.stop, known.as_mut()) else { return false };
+        if has_changed {
+            self.relabel(|_| known.unwrap_or_default());
+            let Model { variables, rows, functions, sets, .. } = stages.model();
+            let (variables, rows, functions, sets) =
+                (variables.len(), rows.len(), functions.len(), sets.len());
+            self.note(format_args!("presolved to {variables} variables, {rows} rows, {functions} functions and {sets} sets"));
+        }
+        true
     }
 
     /// The status of a search that has no open node left.
@@ -184,47 +207,4 @@ impl<'a> Run<'a> {
             ..counts
         }
     }
-}
-
-/// A branch in terms of the original model, if it is on something of the original's.
-fn describe(restriction: Restriction, problem: &Problem, stages: &Stages<'_>) -> Option<Branch> {
-    Some(match restriction {
-        Restriction::Bound { column, side, value: bound } => {
-            let var: Var = stages.variable_origin(column as usize)?;
-            if side == Side::Upper {
-                Branch::Down { var, bound }
-            } else {
-                Branch::Up { var, bound }
-            }
-        }
-        Restriction::Members { set, first, last } => Branch::Set {
-            set: stages.set_origin(set as usize)?,
-            members: first as usize..=last as usize,
-        },
-        Restriction::Segments { axis, first, last } => {
-            Branch::ZigZag { axis: axis as usize, segments: first as usize..=last as usize }
-        }
-        Restriction::Region { graph, region } => {
-            let graph = &problem.graphs[graph as usize];
-            let function = stages.function_origin(graph.function);
-            let unit = |axis: usize| {
-                stages.units.variables[stages.original.functions[function].inputs()[axis].index()]
-            };
-            let interval = |axis: usize| {
-                unit(axis) * graph.axis(axis)[region.first[axis] as usize]
-                    ..=unit(axis) * graph.axis(axis)[region.last[axis] as usize]
-            };
-            let corner = |axis: usize| {
-                graph.points.coordinate(axis).get(region.without as usize).map(|at| unit(axis) * at)
-            };
-            match stages.original.functions[function].shape {
-                Shape::Curve(..) => Branch::Curve { function, input: interval(0) },
-                Shape::Surface(..) => Branch::Surface {
-                    function,
-                    inputs: [interval(0), interval(1)],
-                    without: corner(0).zip(corner(1)).map(Into::into),
-                },
-            }
-        }
-    })
 }

@@ -1,14 +1,19 @@
-//! The search of one presolved model: the root, the tree, and when to start over.
+//! The search of one presolved model: its root, its trees, and when to start over.
 
-use super::contest::Contest;
-use super::root::Root;
-use super::team::Pause;
-use super::tightening::Tightening;
-use super::{Context, Run};
-use crate::Status;
-use crate::heuristics::Heuristic;
-use crate::pool::Pool;
+use super::components::{self, NestedSearch};
+use super::cutting::PointRounds;
+use super::node::NodeSolver;
+use super::race::{self, Pace};
+use super::restart::{End, Restart, lasting_name};
+use super::run::Run;
+use super::tree::{Halt, Tree};
+use crate::audit::{hastened, threshold};
+use crate::branching::History;
+use crate::context::Context;
+use crate::cuts::Pool;
+use crate::incumbent::Incumbent;
 use crate::problem::Problem;
+use crate::{Event, NodeRecord};
 
 /// The share of fixed integers that is worth presolving again: at the root, and in a young tree.
 const RESTART_AT_ROOT: f64 = 0.1;
@@ -17,116 +22,242 @@ const RESTART_IN_TREE: f64 = 0.25;
 const USELESS_POINTS: f64 = 0.4;
 /// A tree with a greater share closed is finished rather than restarted.
 const YOUNG_TREE: f64 = 0.3;
+/// Other ways to search are tried once the first tree has done, and seems to have left, so many
+/// times the work of the root's first LP.
+const FAIR_START: u64 = 60;
+const WORTH_A_RACE: u64 = 400;
 
-pub enum End {
-    Finished(Status),
-    /// The model should be tightened so, and presolved again.
-    Restart(Tightening),
+enum Phase<'a> {
+    Cutting(PointRounds),
+    Branching(Box<Tree<'a>>),
+}
+
+/// One way to search the problem.
+struct Way<'a> {
+    root: NodeSolver<'a>,
+    phase: Phase<'a>,
+    pace: Pace,
+    /// The objective of the incumbent with which the root was last fixed.
+    fixed_with: f64,
+    /// Its nodes are reported after the first way's, so that the trees do not interleave.
+    held_records: Option<Vec<NodeRecord>>,
+}
+
+fn is_ripe(root: &NodeSolver<'_>, incumbent: &Incumbent, share: f64) -> bool {
+    !root.pool.has_point_cuts() && root.is_open(incumbent) && root.fixed_share() >= share
 }
 
 pub fn search_stage<'a>(
     context: &'a Context<'a>,
     problem: Problem,
+    history: &History,
+    may_restart: bool,
+    search_nested: NestedSearch,
+    run: &mut Run<'_>,
+) -> End {
+    let (start, pool) = (run.work, Pool::new(&problem));
+    let mut root = NodeSolver::at_root(context, problem, pool, None, run);
+    let (problem, first_work, first_bound) =
+        (root.relaxation.problem.clone(), run.work - start, root.bound);
+    root.selector
+        .pseudocosts
+        .recall(history, &problem, |subject| lasting_name(subject, &problem, context.stages));
+    if may_restart && let Some(end) = components::solve_apart(&mut root, search_nested, run) {
+        return end;
+    }
+    let is_due = |root: &NodeSolver<'_>, incumbent: &Incumbent| {
+        may_restart && is_ripe(root, incumbent, RESTART_AT_ROOT)
+    };
+    root.prepare(run, &is_due);
+    if is_due(&root, &run.incumbent) {
+        return End::Restart(Restart::of(&root, &root.selector.pseudocosts));
+    }
+    if root.has_long_curves() {
+        root.shed_points(0.5, run);
+    }
+    run.root_bound = Some(root.bound);
+    let mut ways = vec![Way::branching(root, 0, run)];
+    let may_race = context.settings.cuts && !context.is_light();
+    let end = race_ways(&mut ways, may_race.then_some((first_work, first_bound)), may_restart, run);
+    for way in &mut ways {
+        way.hold_records();
+        way.held_records.iter().flatten().for_each(|record| run.send(&Event::Node(record)));
+    }
+    end
+}
+
+/// Gives the ways their turns until one ends the search. `first` has the work and the bound of the
+/// root's first LP, for as long as other ways may still be added.
+fn race_ways(
+    ways: &mut Vec<Way<'_>>,
+    mut first: Option<(u64, f64)>,
     may_restart: bool,
     run: &mut Run<'_>,
 ) -> End {
-    let mut root = Root::new(context, problem, Pool::default(), None, run);
-    let is_ripe = |root: &Root<'_>, share: f64| {
-        may_restart && !root.pool.has_point_cuts() && root.is_open() && root.fixed_share() >= share
-    };
-    prepare(&mut root, run, &|root| is_ripe(root, RESTART_AT_ROOT));
-    if is_ripe(&root, RESTART_AT_ROOT) {
-        return End::Restart(Tightening::of(&root));
-    }
-    if worth_shedding(&root) {
-        root = root.shed_points(0.5, run);
-    }
-    run.root_bound = Some(root.bound);
-    let mut contest = Contest::new(&root, run);
-    let mut team = root.team();
+    let start = run.work;
     loop {
-        let (mut known, mut should_restart) = (run.incumbent.objective(), false);
-        let pause = team.search(run, &mut |team, run| {
-            if team.closed < YOUNG_TREE
-                && run.incumbent.objective() < known
-                && (may_restart || root.relaxation.cuts() > 0)
-            {
-                known = run.incumbent.objective();
-                root.solve(run);
-                root.fix(run);
-                should_restart = is_ripe(&root, RESTART_IN_TREE)
-                    || (root.is_open()
-                        && root.pool.has_point_cuts()
-                        && root.useful_points().1 > USELESS_POINTS);
+        let paces: Vec<&Pace> = ways.iter().map(|way| &way.pace).collect();
+        let (turn, work) = race::next_turn(&paces, run.work - start, run.incumbent.cutoff);
+        let (before, is_alone) = (run.work, ways.len() == 1);
+        let is_slow = |pace: &Pace, run: &Run<'_>| {
+            first.is_some_and(|(unit, _)| {
+                pace.work() >= threshold(FAIR_START * unit)
+                    && pace.remaining(run.incumbent.cutoff) > threshold(WORTH_A_RACE * unit) as f64
+            })
+        };
+        let is_over = |pace: &Pace, run: &Run<'_>| {
+            if is_alone { is_slow(pace, run) } else { run.work - before >= work }
+        };
+        let others =
+            ways.iter().enumerate().filter(|way| way.0 != turn).map(|way| way.1.bytes()).sum();
+        if let Some(end) = ways[turn].advance(&is_over, others, may_restart, run) {
+            return end;
+        }
+        if is_alone
+            && is_slow(&ways[0].pace, run)
+            && let Some((_, first_bound)) = first.take()
+        {
+            let rivals = rivals(&ways[0], first_bound, run.work - start, run);
+            ways.extend(rivals);
+        } else {
+            let mut paces: Vec<&mut Pace> = ways.iter_mut().map(|way| &mut way.pace).collect();
+            race::settle(
+                &mut paces,
+                turn,
+                run.work - before,
+                run.work - start,
+                run.incumbent.cutoff,
+            );
+        }
+    }
+}
+
+/// The ways that might beat the first: with cuts on the points, and without the cuts that it has, if
+/// they are heavy and have closed little of the gap.
+fn rivals<'a>(first: &Way<'a>, first_bound: f64, work: u64, run: &mut Run<'_>) -> Vec<Way<'a>> {
+    const LITTLE: f64 = 0.3;
+    let (root, mut rivals) = (&first.root, Vec::new());
+    let problem = &root.relaxation.problem;
+    if !problem.blocks.is_empty() {
+        let (root, rounds) = PointRounds::begin(root, run);
+        let (pace, fixed_with) = (Pace::new(root.bound, hastened(work)), run.incumbent.objective());
+        rivals.push(Way {
+            root,
+            phase: Phase::Cutting(rounds),
+            pace,
+            fixed_with,
+            held_records: Some(Vec::new()),
+        });
+    }
+    let is_heavy =
+        root.pool.active().map(|cut| cut.terms.len()).sum::<usize>() > problem.rows.nonzeros() / 2;
+    if is_heavy && root.bound - first_bound < LITTLE * (run.incumbent.cutoff - first_bound) {
+        let mut plain = NodeSolver::at_root(
+            root.context,
+            root.tightened_problem(),
+            Pool::new(problem),
+            None,
+            run,
+        );
+        plain.selector.pseudocosts = first.pseudocosts().clone();
+        rivals.push(Way { held_records: Some(Vec::new()), ..Way::branching(plain, work / 4, run) });
+    }
+    rivals
+}
+
+impl<'a> Way<'a> {
+    fn branching(root: NodeSolver<'a>, trial: u64, run: &Run<'_>) -> Way<'a> {
+        let (phase, pace) =
+            (Phase::Branching(Box::new(Tree::new(&root))), Pace::new(root.bound, trial));
+        Way { root, phase, pace, fixed_with: run.incumbent.objective(), held_records: None }
+    }
+
+    fn pseudocosts(&self) -> &crate::branching::Pseudocosts {
+        match &self.phase {
+            Phase::Cutting(_) => &self.root.selector.pseudocosts,
+            Phase::Branching(tree) => &tree.first().selector.pseudocosts,
+        }
+    }
+
+    fn bytes(&self) -> isize {
+        self.root.relaxation.bytes() as isize
+            + if let Phase::Branching(tree) = &self.phase { tree.bytes() } else { 0 }
+    }
+
+    /// Takes over the records that its tree holds.
+    fn hold_records(&mut self) {
+        if let (Phase::Branching(tree), Some(held)) = (&mut self.phase, &mut self.held_records) {
+            held.append(tree.held_records.get_or_insert_default());
+        }
+    }
+
+    /// Works until its turn `is_over`. Returns how the search ends, if it does.
+    fn advance(
+        &mut self,
+        is_over: &dyn Fn(&Pace, &Run<'_>) -> bool,
+        others_bytes: isize,
+        may_restart: bool,
+        run: &mut Run<'_>,
+    ) -> Option<End> {
+        self.hold_records();
+        let Way { root, phase, pace, fixed_with, .. } = self;
+        let tree = match phase {
+            Phase::Branching(tree) => tree,
+            Phase::Cutting(rounds) => {
+                let before = run.work;
+                if run.limit_reached().is_none() && rounds.advance(root, run) {
+                    pace.note(pace.work() + run.work - before, root.bound, 0.0);
+                } else {
+                    run.note(format_args!(
+                        "a second tree starts, with {} cuts",
+                        root.relaxation.cuts()
+                    ));
+                    run.root_bound = run.root_bound.map(|bound| bound.max(root.bound));
+                    (*phase, *fixed_with) =
+                        (Phase::Branching(Box::new(Tree::new(root))), run.incumbent.objective());
+                    *pace = Pace::new(root.bound, pace.work() / 4);
+                }
+                return None;
             }
-            should_restart || contest.is_due(&root, team, run.incumbent.cutoff)
+        };
+        let mut should_restart = false;
+        tree.others_bytes = others_bytes;
+        let pause = tree.search(run, &mut |tree, run| {
+            pace.note(tree.work, tree.bound(), tree.closed);
+            let could_restart = (may_restart && !root.relaxation.problem.integers.is_empty())
+                || root.pool.has_point_cuts();
+            if could_restart && tree.closed < YOUNG_TREE && run.incumbent.objective() < *fixed_with
+            {
+                *fixed_with = run.incumbent.objective();
+                root.solve_root(run);
+                root.fix_at_root(run);
+                let incumbent = &run.incumbent;
+                should_restart = (may_restart && is_ripe(root, incumbent, RESTART_IN_TREE))
+                    || (root.is_open(incumbent)
+                        && root.pool.has_point_cuts()
+                        && root.useful_points(incumbent).1 > USELESS_POINTS);
+            }
+            should_restart || is_over(pace, run)
         });
         match pause {
-            Pause::Ended(status) => return End::Finished(status),
-            Pause::Exhausted => {
-                run.incumbent.give_up(team.bound());
+            Halt::Ended(status) => Some(End::Finished(status)),
+            Halt::Exhausted => {
+                run.incumbent.give_up(tree.bound());
                 root.polish_incumbent(run);
-                return End::Finished(run.conclude());
+                Some(End::Finished(run.conclude()))
             }
-            Pause::Asked if is_ripe(&root, RESTART_IN_TREE) => {
-                return End::Restart(Tightening::of(&root));
+            Halt::Asked if should_restart && !root.pool.has_point_cuts() => {
+                Some(End::Restart(Restart::of(root, &tree.first().selector.pseudocosts)))
             }
-            Pause::Asked if should_restart => {
-                root.selector.pseudocosts = team.leader().selector.pseudocosts.clone();
-                root = root.shed_points(0.0, run).cut_points(f64::NEG_INFINITY, run);
-                team = root.team();
+            Halt::Asked if should_restart => {
+                root.selector.pseudocosts = tree.first().selector.pseudocosts.clone();
+                self.hold_records();
+                self.root.shed_points(0.0, run);
+                self.phase = Phase::Cutting(PointRounds::resume(&self.root));
+                self.pace = Pace::new(self.root.bound, self.pace.work());
+                None
             }
-            Pause::Asked => {
-                if let Some(stronger) = contest.advance(&root, &team, run) {
-                    run.root_bound = Some(stronger.bound);
-                    (team, root) = (stronger.team(), stronger);
-                }
-            }
+            Halt::Asked => None,
         }
     }
-}
-
-/// Cuts and heuristics at the root, until `is_ripe` asks for a restart.
-fn prepare(root: &mut Root<'_>, run: &mut Run<'_>, is_ripe: &dyn Fn(&Root<'_>) -> bool) {
-    const LEAST_BUDGET: u64 = 300_000;
-    let budget =
-        |root: &Root<'_>, share: f64| LEAST_BUDGET + (share * root.relaxation.work() as f64) as u64;
-    root.seek_start_of_ray(run);
-    if worth_shedding(root) || root.incumbent.best.is_none() {
-        root.try_heuristic(Heuristic::Pieces, budget(root, 1.0), run);
-    }
-    if root.relaxation.problem.integers.is_empty() {
-        // Long chains are about to shed their useless points, which spares them new hulls here.
-        if !worth_shedding(root) {
-            root.fix(run);
-        }
-        return;
-    }
-    root.try_heuristic(Heuristic::Dive, budget(root, 2.0), run);
-    root.fix(run);
-    if root.context.settings.cuts && !is_ripe(root) {
-        root.cut_rows(run);
-    }
-    for (heuristic, share) in [
-        (Heuristic::Dive, 0.5),
-        (Heuristic::Dive, 0.3),
-        (Heuristic::Rens, 0.5),
-        (Heuristic::Pump, 1.0),
-        (Heuristic::Rins, 0.3),
-    ] {
-        root.fix(run);
-        if is_ripe(root) {
-            return;
-        }
-        root.try_heuristic(heuristic, budget(root, share), run);
-    }
-    root.fix(run);
-}
-
-/// Whether the chains are so long that it pays to rebuild them without the useless points.
-fn worth_shedding(root: &Root<'_>) -> bool {
-    const LONG_CHAIN: usize = 200;
-    let graphs = &root.relaxation.problem.graphs;
-    graphs.iter().filter(|graph| graph.is_chain()).map(|graph| graph.points.count()).sum::<usize>()
-        > LONG_CHAIN * graphs.len()
 }

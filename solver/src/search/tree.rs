@@ -1,208 +1,321 @@
-//! Open nodes, stored as differences, and the order in which one thread takes them.
+//! The search of one tree, by one thread or several.
 //!
-//! A node is its branch plus the path of its ancestors' changes, so it is complete in itself: any
-//! thread can replay it on the root's domain. A thread plunges depth first while the bounds stay
-//! near the best one, and otherwise takes the node with the best bound.
+//! Work goes in *epochs* of a fixed amount of counted effort. Within an epoch a worker sees nothing
+//! of the others; between epochs they share solutions, cuts and pseudocosts and deal out their best nodes
+//! again, in a fixed order. So the same input, seed and thread count give the same tree. Further
+//! threads start only once the search has proved long enough to pay for them.
 
-use std::cmp::Ordering;
-use std::collections::BinaryHeap;
-use std::sync::Arc;
+use std::time::{Duration, Instant};
 
-use breakline_lp::{Simplex, Snapshot};
+use crossbeam::channel::{Receiver, Sender, TryRecvError, bounded};
 
-use super::path::{ALLOCATION, MOST_SPARES, Path, Paths};
-use crate::branching::Step;
-use crate::domain::{Domain, Restriction};
+use super::node::NodeSolver;
+use super::queue::Node;
+use super::run::Run;
+use super::worker::{Orders, Worker};
+use crate::audit::threshold;
+use crate::context::Context;
+use crate::incumbent::Incumbent;
+use crate::{Event, NodeRecord, Status};
 
-/// How a node came from its parent.
-#[derive(Debug)]
-pub struct Origin {
-    pub parent: Arc<Path>,
-    pub restriction: Restriction,
-    /// The branch as pseudocosts see it, and the bound that its gain is measured from.
-    pub step: Step,
-    pub parent_bound: f64,
+/// The effort of an epoch: short for one worker, and long enough to dwarf a hand-over for several.
+const SOLO_EPOCH: u64 = 300_000;
+const SHARED_EPOCH: u64 = 4_000_000;
+const LONGEST_EPOCH: u64 = 150_000_000;
+/// The effort after which further threads join.
+const SOLO_START: u64 = 30_000_000;
+/// The nodes that each worker puts up for dealing after an epoch.
+const DEALT: usize = 16;
+/// The share of the memory limit at which the search turns depth first.
+const SHORT_OF_MEMORY: f64 = 0.8;
+
+/// Why a tree stopped.
+pub enum Halt {
+    Ended(Status),
+    /// No node is left.
+    Exhausted,
+    /// The caller's condition was met.
+    Asked,
 }
 
-#[derive(Debug)]
-pub struct Node {
-    pub bound: f64,
-    pub origin: Option<Origin>,
-    /// The parent's basis, unless the node is to be solved straight after it.
-    pub basis: Option<Snapshot>,
+pub struct Tree<'a> {
+    context: &'a Context<'a>,
+    #[allow(clippy::vec_box)] // workers travel to their threads and back in every epoch
+    workers: Vec<Box<Worker<'a>>>,
+    /// The other workers' copies of the incumbent, from the end of an epoch until they are gathered.
+    copies: Vec<Incumbent>,
+    pub work: u64,
+    pub nodes: u64,
+    /// The share of the tree, by halves, that has been closed.
+    pub closed: f64,
+    /// The memory that other trees hold.
+    pub others_bytes: isize,
+    /// If set, takes the records of solved nodes, which are otherwise sent at once.
+    pub held_records: Option<Vec<NodeRecord>>,
 }
 
-impl Node {
-    pub fn depth(&self) -> u32 {
-        self.origin.as_ref().map_or(0, |origin| origin.parent.depth + 1)
+/// A worker on its way to its thread or back, with its copy of the incumbent.
+type Errand<'a> = (Box<Worker<'a>>, Orders, Incumbent);
+type Channels<'a> = (Sender<Errand<'a>>, Receiver<Errand<'a>>);
+
+/// Waits for a message, at first without sleeping: a sleeper is slow to wake, and tends to be
+/// woken on its waker's core.
+fn receive<T>(channel: &Receiver<T>) -> Option<T> {
+    const PATIENCE: Duration = Duration::from_millis(20);
+    let start = Instant::now();
+    loop {
+        match channel.try_recv() {
+            Err(TryRecvError::Empty) if start.elapsed() < PATIENCE => std::thread::yield_now(),
+            Err(TryRecvError::Empty) => return channel.recv().ok(),
+            other => return other.ok(),
+        }
+    }
+}
+
+impl<'a> Tree<'a> {
+    /// A tree of one worker, with the root as its only node.
+    pub fn new(root: &NodeSolver<'a>) -> Tree<'a> {
+        let mut worker = Worker::new(root.clone());
+        worker.solver.root_work = root.relaxation.work().saturating_sub(root.side_work());
+        worker.queue.push(Node { bound: root.bound, origin: None, basis: None });
+        let workers = vec![Box::new(worker)];
+        Tree {
+            context: root.context,
+            workers,
+            copies: Vec::new(),
+            work: 0,
+            nodes: 0,
+            closed: 0.0,
+            others_bytes: 0,
+            held_records: None,
+        }
     }
 
-    fn bytes(&self) -> isize {
-        (2 * (size_of::<Node>() + size_of::<Queued>())
-            + ALLOCATION
-            + self.basis.as_ref().map_or(0, Snapshot::bytes)) as isize
+    /// The first worker's solver.
+    pub fn first(&self) -> &NodeSolver<'a> {
+        &self.workers[0].solver
     }
-}
 
-/// The heap's order: the least bound first, and among equal ones the newest.
-#[derive(Debug)]
-struct Queued {
-    bound: f64,
-    serial: u64,
-    /// Its place in `Tree::queued`.
-    slot: usize,
-}
-
-impl Ord for Queued {
-    fn cmp(&self, other: &Queued) -> Ordering {
-        other.bound.total_cmp(&self.bound).then(self.serial.cmp(&other.serial))
-    }
-}
-
-impl PartialOrd for Queued {
-    fn partial_cmp(&self, other: &Queued) -> Option<Ordering> {
-        Some(self.cmp(other))
-    }
-}
-
-impl PartialEq for Queued {
-    fn eq(&self, other: &Queued) -> bool {
-        self.cmp(other).is_eq()
-    }
-}
-
-impl Eq for Queued {}
-
-#[derive(Debug, Default)]
-pub struct Tree {
-    queue: BinaryHeap<Queued>,
-    queued: Vec<Option<Node>>,
-    free_slots: Vec<usize>,
-    serial: u64,
-    /// The nodes of the current plunge, the next one last.
-    stack: Vec<Node>,
-    /// The ancestors that the domain has been narrowed to, each with the trail's length after it.
-    lineage: Vec<(Arc<Path>, usize)>,
-    descent: Vec<Arc<Path>>,
-    paths: Paths,
-    spare_bases: Vec<Snapshot>,
-    node_bytes: isize,
-}
-
-impl Tree {
-    /// Memory taken less memory freed here. Nodes move between threads, so only the sum is meaningful.
     pub fn bytes(&self) -> isize {
-        self.node_bytes + self.paths.bytes
+        self.workers
+            .iter()
+            .map(|worker| worker.queue.bytes() + worker.solver.relaxation.bytes() as isize)
+            .sum()
     }
 
-    pub fn open(&self) -> usize {
-        self.queue.len() + self.stack.len()
-    }
-
-    /// The least bound of an open node.
     pub fn bound(&self) -> f64 {
-        self.stack.iter().fold(self.queued_bound(), |least, node| node.bound.min(least))
+        self.workers.iter().map(|worker| worker.queue.bound()).fold(f64::INFINITY, f64::min)
     }
 
-    /// About the same, quickly: the plunge's shallowest node stands for all of it.
-    #[inline]
-    pub fn rough_bound(&self) -> f64 {
-        self.stack.first().map_or(f64::INFINITY, |node| node.bound).min(self.queued_bound())
+    fn open(&self) -> usize {
+        self.workers.iter().map(|worker| worker.queue.open()).sum()
     }
 
-    #[inline]
-    fn queued_bound(&self) -> f64 {
-        self.queue.peek().map_or(f64::INFINITY, |first| first.bound)
-    }
-
-    /// Adds a node to the current plunge.
-    #[inline]
-    pub fn push(&mut self, node: Node) {
-        self.node_bytes += node.bytes();
-        self.stack.push(node);
-    }
-
-    #[inline]
-    pub fn enqueue(&mut self, node: Node) {
-        self.node_bytes += node.bytes();
-        self.serial += 1;
-        let slot = self.free_slots.pop().unwrap_or_else(|| {
-            self.queued.push(None);
-            self.queued.len() - 1
+    /// Searches until the end, or until `is_enough` says so after an epoch.
+    pub fn search(
+        &mut self,
+        run: &mut Run<'_>,
+        is_enough: &mut dyn FnMut(&Tree<'a>, &mut Run<'_>) -> bool,
+    ) -> Halt {
+        self.number_nodes(run);
+        while self.workers.len() == 1 {
+            if self.work >= threshold(SOLO_START) && self.open() > 1 && self.context.threads() > 1 {
+                self.recruit(run);
+            } else if let Some(pause) = self.epoch(run, &[], is_enough) {
+                return pause;
+            }
+        }
+        let outcome = crossbeam::scope(|scope| {
+            // If the system refuses a thread, its worker runs on this one.
+            let hire = |_| {
+                let ((orders, inbox), (outbox, results)) = (bounded::<Errand<'a>>(1), bounded(1));
+                let serve = move |_: &_| {
+                    while let Some((mut worker, orders, mut incumbent)) = receive(&inbox) {
+                        worker.run(orders, &mut incumbent);
+                        _ = outbox.send((worker, orders, incumbent));
+                    }
+                };
+                scope.builder().spawn(serve).ok().map(|_| (orders, results))
+            };
+            let lines: Vec<Channels<'a>> = (1..self.workers.len()).map_while(hire).collect();
+            loop {
+                if let Some(pause) = self.epoch(run, &lines, is_enough) {
+                    return pause;
+                }
+            }
         });
-        self.queue.push(Queued { bound: node.bound, serial: self.serial, slot });
-        self.queued[slot] = Some(node);
+        outcome.unwrap_or_else(|panic| std::panic::resume_unwind(panic))
     }
 
-    /// Takes the queued node with the best bound.
-    #[inline]
-    pub fn dequeue(&mut self) -> Option<Node> {
-        let slot = self.queue.pop()?.slot;
-        let node = self.queued[slot].take().expect("a queued slot holds its node");
-        self.free_slots.push(slot);
-        self.node_bytes -= node.bytes();
-        Some(node)
+    fn recruit(&mut self, run: &Run<'_>) {
+        self.workers[0].solver.selector.news = Some(Vec::new());
+        let pool = &mut self.workers[0].solver.pool;
+        (pool.news, pool.ids.1) = (Some(Vec::new()), self.context.threads());
+        for stream in 1..self.context.threads() {
+            let mut worker = self.workers[0].fork();
+            worker.solver.pool.ids.0 += stream;
+            worker.solver.heuristics.use_stream(stream as u64);
+            self.workers.push(Box::new(worker));
+        }
+        self.number_nodes(run);
+        self.deal();
     }
 
-    /// Takes the next node of the plunge.
-    #[inline]
-    pub fn pop(&mut self) -> Option<Node> {
-        self.stack.pop().inspect(|node| self.node_bytes -= node.bytes())
+    /// Gives each worker its own sequence of ids, beyond those used so far.
+    fn number_nodes(&mut self, run: &Run<'_>) {
+        let count = self.workers.len() as u64;
+        self.workers
+            .iter_mut()
+            .zip(run.next_id..)
+            .for_each(|(worker, id)| worker.ids = (id, count));
     }
 
-    /// Queues the shallower half of the plunge, so that other threads can have it.
-    pub fn spill(&mut self) {
-        for node in self.stack.drain(..self.stack.len() / 2).collect::<Vec<_>>() {
-            self.node_bytes -= node.bytes();
-            self.enqueue(node);
+    fn epoch(
+        &mut self,
+        run: &mut Run<'_>,
+        lines: &[Channels<'a>],
+        is_enough: &mut dyn FnMut(&Tree<'a>, &mut Run<'_>) -> bool,
+    ) -> Option<Halt> {
+        let bytes = self.bytes() + self.others_bytes;
+        let memory_used =
+            self.context.settings.memory_limit.map_or(0.0, |limit| bytes as f64 / limit as f64);
+        if let Some(status) = run
+            .limit_reached()
+            .or((memory_used >= 1.0 && self.nodes > 0).then_some(Status::MemoryLimit))
+        {
+            return Some(if self.bound() >= run.incumbent.cutoff {
+                Halt::Exhausted
+            } else {
+                Halt::Ended(status)
+            });
+        }
+        let (count, nodes_left) = (self.workers.len() as u64, run.nodes_left());
+        let bounds: Vec<f64> = self.workers.iter().map(|worker| worker.queue.bound()).collect();
+        let work = if count == 1 { SOLO_EPOCH } else { self.shared_epoch() };
+        let (work, mut turn) = (threshold(work), 0);
+        let orders: Vec<Orders> = (self.workers.iter().enumerate())
+            .map(|(index, worker)| {
+                let others = bounds.iter().enumerate().filter(|other| other.0 != index);
+                let nodes = if worker.queue.open() > 0 {
+                    nodes_left / count + u64::from(turn < nodes_left % count)
+                } else {
+                    0
+                };
+                turn += u64::from(nodes > 0);
+                Orders {
+                    work,
+                    nodes,
+                    others_bound: others.fold(f64::INFINITY, |least, other| other.1.min(least)),
+                    has_others: count > 1,
+                    is_depth_first: memory_used >= SHORT_OF_MEMORY,
+                }
+            })
+            .collect();
+        self.run_workers(lines, &orders, run);
+        let is_unbounded = self.gather(run);
+        run.report_progress(self.bound(), self.open(), self.first().relaxation.cuts());
+        if is_unbounded || self.open() == 0 {
+            return Some(if is_unbounded {
+                Halt::Ended(Status::Unbounded)
+            } else {
+                Halt::Exhausted
+            });
+        }
+        self.deal();
+        is_enough(self, run).then_some(Halt::Asked)
+    }
+
+    /// An epoch holds some dozens of nodes, so that waiting for the last is a small part of it, and
+    /// it grows with the search, so that heuristics fit in.
+    fn shared_epoch(&self) -> u64 {
+        let by_nodes = 30 * self.work / self.nodes.max(1);
+        by_nodes
+            .max(self.work / (40 * self.workers.len() as u64))
+            .clamp(SHARED_EPOCH, LONGEST_EPOCH)
+    }
+
+    /// The first worker has the run's incumbent. The others have copies, which it absorbs in order.
+    fn run_workers(&mut self, lines: &[Channels<'a>], orders: &[Orders], run: &mut Run<'_>) {
+        const LOST: &str = "a search thread has panicked";
+        let at_home = self.workers.len() - lines.len();
+        let mut copies = vec![run.incumbent.clone(); at_home - 1];
+        for ((worker, &orders), line) in
+            self.workers.drain(at_home..).zip(&orders[at_home..]).zip(lines)
+        {
+            line.0.send((worker, orders, run.incumbent.clone())).expect(LOST);
+        }
+        let incumbents = std::iter::once(&mut run.incumbent).chain(&mut copies);
+        for ((worker, &orders), incumbent) in self.workers.iter_mut().zip(orders).zip(incumbents) {
+            worker.run(orders, incumbent);
+        }
+        for (worker, _, incumbent) in lines.iter().map(|line| receive(&line.1).expect(LOST)) {
+            self.workers.push(worker);
+            copies.push(incumbent);
+        }
+        self.copies = copies;
+    }
+
+    /// Collects what the workers have done and learnt. Returns whether one found the model unbounded.
+    fn gather(&mut self, run: &mut Run<'_>) -> bool {
+        let mut is_unbounded = false;
+        for index in 0..self.workers.len() {
+            let worker = &mut self.workers[index];
+            let mut tally = std::mem::take(&mut worker.tally);
+            (self.nodes, self.work, self.closed) =
+                (self.nodes + tally.nodes, self.work + tally.work, self.closed + tally.closed);
+            (run.nodes, run.pivots, run.work) =
+                (run.nodes + tally.nodes, run.pivots + tally.pivots, run.work + tally.work);
+            run.next_id = run.next_id.max(worker.ids.0);
+            is_unbounded |= tally.is_unbounded;
+            for solved in tally.solved.drain(..) {
+                let record =
+                    solved.record(run, &worker.solver.relaxation.problem, self.context.stages);
+                match &mut self.held_records {
+                    Some(held) => held.push(record),
+                    None => run.send(&Event::Node(&record)),
+                }
+            }
+            worker.tally.solved = tally.solved;
+            self.share_news(index);
+        }
+        run.announce();
+        self.copies.drain(..).for_each(|copy| run.absorb(&copy));
+        is_unbounded
+    }
+
+    /// Tells the other workers of one's pseudocosts and cuts.
+    fn share_news(&mut self, index: usize) {
+        let solver = &mut self.workers[index].solver;
+        let observations = solver.selector.news.as_mut().map(std::mem::take).unwrap_or_default();
+        let cuts = solver.pool.news.as_mut().map(std::mem::take).unwrap_or_default();
+        for (_, other) in self.workers.iter_mut().enumerate().filter(|other| other.0 != index) {
+            observations
+                .iter()
+                .for_each(|observation| other.solver.selector.pseudocosts.record(observation));
+            other.solver.pool.hear(&cuts);
         }
     }
 
-    /// The LP's basis, in the memory of an earlier node's if there is one.
-    #[inline]
-    pub fn save_basis(&mut self, lp: &mut Simplex) -> Snapshot {
-        let mut basis = self.spare_bases.pop().unwrap_or_default();
-        lp.save(&mut basis);
-        basis
-    }
-
-    /// Takes back the memory of a node that is done with.
-    #[inline]
-    pub fn discard(&mut self, node: Node) {
-        self.spare_bases.extend(node.basis.filter(|_| self.spare_bases.len() < MOST_SPARES));
-        node.origin.into_iter().for_each(|origin| self.paths.release(origin.parent));
-    }
-
-    /// Narrows the domain, which stood at `base` at the root, to a node's parent.
-    pub fn enter(&mut self, parent: Option<&Arc<Path>>, domain: &mut Domain, base: usize) {
-        let mut ancestor = parent;
-        while let Some(path) = ancestor.filter(|path| {
-            self.lineage
-                .get(path.depth as usize)
-                .is_none_or(|entered| !Arc::ptr_eq(&entered.0, path))
-        }) {
-            self.descent.push(path.clone());
-            ancestor = path.parent.as_ref();
+    /// Deals the best nodes round, the workers with the fewest first.
+    fn deal(&mut self) {
+        if self.workers.len() == 1 {
+            return;
         }
-        while self.lineage.len() > ancestor.map_or(0, |shared| shared.depth as usize + 1) {
-            let (left, _) = self.lineage.pop().expect("the lineage is longer than the shared part");
-            self.paths.release(left);
+        let fewest = self.workers.iter().map(|worker| worker.queue.open()).min().unwrap_or(0);
+        let mut nodes = Vec::new();
+        for worker in &mut self.workers {
+            if fewest < DEALT {
+                worker.queue.spill();
+            }
+            let surplus = ((worker.queue.open() - fewest) / 8).min(16 * DEALT);
+            nodes.extend(std::iter::from_fn(|| worker.queue.dequeue()).take(DEALT + surplus));
         }
-        domain.undo(self.lineage.last().map_or(base, |entered| entered.1));
-        while let Some(path) = self.descent.pop() {
-            path.changes.iter().for_each(|&change| domain.replay(change));
-            self.lineage.push((path, domain.mark()));
-        }
-    }
-
-    /// Makes the node that the domain stands at the parent of further ones.
-    pub fn extend(&mut self, id: u64, domain: &Domain, base: usize) -> Arc<Path> {
-        let (parent, mark) = self
-            .lineage
-            .last()
-            .map_or((None, base), |entered| (Some(entered.0.clone()), entered.1));
-        let path = self.paths.make(parent, id, domain.changes_since(mark));
-        self.lineage.push((path.clone(), domain.mark()));
-        path
+        nodes.sort_by(|a, b| a.bound.total_cmp(&b.bound));
+        let mut order: Vec<usize> = (0..self.workers.len()).collect();
+        order.sort_by_key(|&index| self.workers[index].queue.open());
+        nodes
+            .into_iter()
+            .zip(order.iter().cycle())
+            .for_each(|(node, &index)| self.workers[index].queue.enqueue(node));
     }
 }

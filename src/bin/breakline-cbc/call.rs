@@ -10,7 +10,6 @@ use breakline_model::Sense;
 use breakline_solver::Settings;
 
 use crate::keywords::{Keyword, abbreviates};
-use crate::solution::Listing;
 
 /// CBC stops at no relative gap unless it is told to.
 pub const DEFAULT_GAP: f64 = 1e-9;
@@ -32,6 +31,25 @@ const SWITCH: [(&str, bool); 12] = [
     ("forceOnStrong", true),
     ("forceOnButStrong", true),
 ];
+
+/// Which entries the file lists.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub enum Listing {
+    #[default]
+    NonzeroColumns,
+    NonzeroIntegers,
+    NonzeroRowsAndColumns,
+    All,
+}
+
+impl Listing {
+    pub const NAMES: [(&str, Listing); 4] = [
+        ("normal", Listing::NonzeroColumns),
+        ("integer", Listing::NonzeroIntegers),
+        ("rows", Listing::NonzeroRowsAndColumns),
+        ("all", Listing::All),
+    ];
+}
 
 #[derive(Default)]
 pub struct Call {

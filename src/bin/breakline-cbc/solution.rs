@@ -6,26 +6,8 @@ use breakline_formats::user_variables;
 use breakline_model::Model;
 use breakline_solver::Outcome;
 
+use crate::call::Listing;
 use crate::ending::Ending;
-
-/// Which entries the file lists.
-#[derive(Clone, Copy, Default, PartialEq, Eq)]
-pub enum Listing {
-    #[default]
-    NonzeroColumns,
-    NonzeroIntegers,
-    NonzeroRowsAndColumns,
-    All,
-}
-
-impl Listing {
-    pub const NAMES: [(&str, Listing); 4] = [
-        ("normal", Listing::NonzeroColumns),
-        ("integer", Listing::NonzeroIntegers),
-        ("rows", Listing::NonzeroRowsAndColumns),
-        ("all", Listing::All),
-    ];
-}
 
 pub fn write(
     out: &mut impl Write,

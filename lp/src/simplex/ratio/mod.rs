@@ -13,7 +13,7 @@ mod leap;
 mod queue;
 
 use leap::Leap;
-use queue::Queue;
+use queue::RatioQueue;
 
 use super::{Place, Variables};
 use crate::SparseVector;
@@ -63,7 +63,7 @@ pub struct Step {
 #[derive(Clone, Debug, Default)]
 pub struct RatioTest {
     found: Vec<Breakpoint>,
-    queue: Queue,
+    queue: RatioQueue,
     pub passed: Vec<Breakpoint>,
     /// Per group, its start in `passed` and its member with the largest pivot.
     groups: Vec<(usize, Breakpoint)>,
@@ -176,27 +176,9 @@ impl PivotRow<'_> {
     #[inline]
     fn collect_breakpoints(&self, test: &mut RatioTest, slope: f64, horizon: &mut f64) {
         let variables = self.variables;
-        let mut consider = |variable: usize, entry: f64| {
-            const DIRECTION: [f64; 6] = [0.0, 1.0, -1.0, 0.0, 0.0, 0.0];
-            let place = variables.place[variable];
-            let direction =
-                if place == Place::Free { entry.signum() } else { DIRECTION[place as usize] };
-            let (pivot, cost) = (direction * entry, direction * variables.reduced[variable]);
-            if (pivot > self.least_rate) & (cost <= *horizon * pivot) {
-                let per_pivot = 1.0 / pivot;
-                let breakpoint = Breakpoint {
-                    mover: Mover::Variable(variable as u32),
-                    ratio: cost * per_pivot,
-                    reach: (cost + variables.dual_tolerance[variable]).max(0.0) * per_pivot,
-                    pivot,
-                    drop: pivot * (variables.upper[variable] - variables.lower[variable]),
-                };
-                test.offer(breakpoint, slope, horizon);
-            }
-        };
-        self.on_slacks.entries().for_each(|(row, entry)| consider(self.first_slack + row, entry));
+        self.consider_variables(self.on_slacks, self.first_slack, test, slope, horizon);
         if self.has_plain_columns {
-            self.on_columns.entries().for_each(|(column, entry)| consider(column, entry));
+            self.consider_variables(self.on_columns, 0, test, slope, horizon);
         }
         for &index in self.walked {
             let block = &self.blocks[index as usize];
@@ -216,6 +198,39 @@ impl PivotRow<'_> {
             if block.key_urgency() * *horizon >= 1.0 - 1e-12
                 && let Some(breakpoint) = unresolved(index, block, block.slot, block.key_urgency())
             {
+                test.offer(breakpoint, slope, horizon);
+            }
+        }
+    }
+
+    /// Offers the variables of one part of the row, whose first is `first`.
+    #[inline(always)]
+    fn consider_variables(
+        &self,
+        entries: &SparseVector,
+        first: usize,
+        test: &mut RatioTest,
+        slope: f64,
+        horizon: &mut f64,
+    ) {
+        const DIRECTION: [f64; 6] = [0.0, 1.0, -1.0, 0.0, 0.0, 0.0];
+        let (variables, least_rate, values) =
+            (self.variables, self.least_rate, &entries.values[..]);
+        let (places, reduced) = (&variables.place[first..], &variables.reduced[first..]);
+        for index in entries.indices().iter().map(|&index| index as usize) {
+            let (place, entry) = (places[index], values[index]);
+            let direction =
+                if place == Place::Free { entry.signum() } else { DIRECTION[place as usize] };
+            let (pivot, cost) = (direction * entry, direction * reduced[index]);
+            if (pivot > least_rate) & (cost <= *horizon * pivot) {
+                let (variable, per_pivot) = (first + index, 1.0 / pivot);
+                let breakpoint = Breakpoint {
+                    mover: Mover::Variable(variable as u32),
+                    ratio: cost * per_pivot,
+                    reach: (cost + variables.dual_tolerance[variable]).max(0.0) * per_pivot,
+                    pivot,
+                    drop: pivot * (variables.upper[variable] - variables.lower[variable]),
+                };
                 test.offer(breakpoint, slope, horizon);
             }
         }

@@ -2,12 +2,12 @@
 
 /// Breakpoints by ratio. Most steps end at one of the first few, so a heap is built only later.
 #[derive(Clone, Debug, Default)]
-pub struct Queue {
+pub struct RatioQueue {
     pub items: Vec<(f64, u32)>,
     pub searches: usize,
 }
 
-impl Queue {
+impl RatioQueue {
     const LINEAR_SEARCHES: usize = 6;
 
     #[inline]

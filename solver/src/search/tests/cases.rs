@@ -3,13 +3,17 @@
 use std::ops::ControlFlow;
 use std::time::Instant;
 
-use breakline_model::{Curve, Function, Model, Row, Surface, Triangulation, Variable};
+use breakline_model::{Curve, Function, Model, Row, Surface, Triangulation, Var, Variable};
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
+use super::models::with_a_tree;
 use super::witness::{STATE, State};
 use super::{search, spike};
-use crate::problem::{Graphs, Problem, Spot};
+use crate::index::{BlockId, Id, PointId};
+use crate::presolve::tests::exact;
+use crate::problem::{Blocks, Problem, Spot};
+use crate::renumbering::Renumbering;
 use crate::search::solve_model;
 use crate::{Event, Settings, Status};
 
@@ -69,19 +73,45 @@ fn pipes(size: usize) -> Model {
 }
 
 #[test]
-fn cuts_that_the_tree_overtakes_are_dropped() {
-    let (mut roots, mut node_pivots) = (0, 0);
+fn cuts_that_the_tree_overtakes_get_little_of_the_work() {
+    let mut trees: Vec<u64> = Vec::new();
     let mut observer = |event: &Event<'_>| {
         if let Event::Node(node) = event {
-            roots += u64::from(node.parent.is_none());
-            node_pivots += node.pivots;
+            trees.extend(node.parent.is_none().then_some(0));
+            *trees.last_mut().unwrap() += 1;
         }
         ControlFlow::Continue(())
     };
-    let settings = Settings { cuts: true, record_nodes: true, node_limit: Some(1500), ..unaided() };
-    let outcome = solve_model(&pipes(60), &settings, Instant::now(), &mut observer);
-    assert!(outcome.iterations > node_pivots + 500, "no cuts were tried");
-    assert_eq!(roots, 1);
+    let settings = Settings { cuts: true, record_nodes: true, node_limit: Some(3000), ..unaided() };
+    STATE.with_borrow_mut(|state| state.haste = 2);
+    let outcome = solve_model(&pipes(120), &settings, Instant::now(), &mut observer);
+    assert!(trees.len() > 1, "no cuts were tried: {:?} after {trees:?}", outcome.status);
+    assert!(trees[0] > 4 * trees[1..].iter().sum::<u64>(), "nodes per tree: {trees:?}");
+}
+
+#[test]
+fn independent_parts_are_searched_apart() {
+    const PARTS: usize = 12;
+    let (mut whole, mut optimum) = (Model::default(), 0.0);
+    let is_feasible = |part: Model| Some((exact::solve(&part).into_point()?, part));
+    for (point, part) in (1..).step_by(2).map(with_a_tree).filter_map(is_feasible).take(PARTS) {
+        optimum += part.objective.value(&point);
+        let numbers =
+            Renumbering(part.variables.iter().map(|own| whole.add_variable(own.clone())).collect());
+        let moved = |terms: &[(Var, f64)]| -> Vec<(Var, f64)> {
+            terms.iter().map(|&(var, entry)| (numbers.0[var.index()], entry)).collect()
+        };
+        let rows =
+            part.rows.iter().map(|row| Row::new("", moved(&row.terms), row.lower, row.upper));
+        whole.rows.extend(rows);
+        whole.sets.extend(part.sets.iter().map(|set| numbers.set(set)));
+        whole.objective.terms.extend(moved(&part.objective.terms));
+    }
+    let outcome = search(&whole, &Settings { gap: 0.0, presolve: true, ..unaided() });
+    assert_eq!(outcome.status, Status::Optimal);
+    assert!((outcome.objective.unwrap() - optimum).abs() < 1e-6, "{outcome:?}, not {optimum}");
+    // A part has fewer nodes than this, and one tree would have about their product.
+    assert!(outcome.nodes < 1024 * PARTS as u64, "{} nodes", outcome.nodes);
 }
 
 #[test]
@@ -113,8 +143,9 @@ fn a_move_along_the_far_edge_of_a_grid_stays_in_it() {
     let surface =
         Surface::new([vec![0.0, 1.0], vec![0.0, 1.0]], vec![0.0; 4], Triangulation::K1).unwrap();
     model.functions.push(Function::surface("", [x, y], z, surface));
-    let problem = Problem::new(&model, Graphs::Tightened, true).unwrap();
-    let piece = problem.graphs[0].piece(Spot([(2, 0.5), (3, 0.5), (2, 0.0)]));
+    let problem = Problem::new(&model, Blocks::Tightened, true).unwrap();
+    let piece =
+        problem.blocks[BlockId::new(0)].piece(Spot::between(PointId::new(2), PointId::new(3), 0.5));
     assert_eq!((piece.first, piece.last), ([1, 0], [1, 1]));
 }
 

@@ -13,10 +13,11 @@ use std::time::Instant;
 
 use breakline_model::{FEASIBILITY, Model, check, slack};
 
+use crate::numerics::Units;
 use crate::presolve::tests::exact::{self, Answer};
 use crate::presolve::tests::random::{Generator, seeds};
 use crate::{Event, Outcome, Settings, Status};
-use witness::{STATE, State};
+use witness::{Checked, STATE, State};
 
 fn search(model: &Model, settings: &Settings) -> Outcome {
     super::solve_model(model, settings, Instant::now(), &mut |_: &Event<'_>| {
@@ -84,14 +85,17 @@ fn assert_agrees(model: &Model, exact: &Answer, outcome: &Outcome) {
     }
 }
 
-/// Searches each model, and returns how many domains and cuts on the points held the witness.
-fn follow_optimum(quick: u64, model_of: impl Fn(u64) -> Model) -> (usize, usize) {
+/// Searches each model, and returns what was checked against the witness.
+fn follow_optimum(quick: u64, model_of: impl Fn(u64) -> Model) -> Checked {
     STATE.set(State::default());
     let failed = |&seed: &u64| {
         let model = model_of(seed);
         let exact = exact::solve(&model);
         let optimum = if let Answer::Optimal(point) = &exact {
-            Some(model.objective.sense.sign() * model.objective.value(point))
+            Some(
+                model.objective.sense.sign() * model.objective.value(point)
+                    / Units::of(&model).objective,
+            )
         } else {
             None
         };
@@ -107,18 +111,18 @@ fn follow_optimum(quick: u64, model_of: impl Fn(u64) -> Model) -> (usize, usize)
             .is_err()
     };
     assert_eq!(seeds(quick).filter(failed).collect::<Vec<_>>(), [], "these seeds fail");
-    STATE.with_borrow(|state| (state.domains, state.point_cuts))
+    STATE.with_borrow(|state| state.checked)
 }
 
 #[test]
 fn functions_keep_their_optimum_through_cuts_on_the_points() {
-    let (domains, point_cuts) = follow_optimum(60, models::with_functions);
+    let Checked { domains, point_cuts, .. } = follow_optimum(60, models::with_functions);
     assert!(domains > 50 && point_cuts > 10, "{domains} domains, {point_cuts} cuts");
 }
 
 #[test]
 fn sets_rays_and_integers_keep_their_optimum() {
-    let (domains, _) = follow_optimum(400, |seed| Generator::for_presolve(seed).model);
+    let Checked { domains, .. } = follow_optimum(400, |seed| Generator::for_presolve(seed).model);
     assert!(domains > 100, "{domains} domains");
 }
 
@@ -135,7 +139,22 @@ fn flows_and_knapsacks_keep_their_optimum() {
         model.objective.terms = (0..model.variables.len()).map(cost).collect();
         model
     };
-    assert!(follow_optimum(300, with_costs).0 > 50);
+    assert!(follow_optimum(300, with_costs).domains > 50);
+}
+
+#[test]
+fn switches_and_sums_keep_their_optimum() {
+    let checked = follow_optimum(30, models::with_switches_and_sums);
+    assert!(checked.domains > 50 && checked.switches > 20, "{checked:?}");
+}
+
+#[test]
+fn learning_and_cuts_in_the_tree_keep_the_optimum() {
+    let checked = follow_optimum(40, models::with_a_tree);
+    assert!(
+        checked.nogoods > 20 && checked.learnt_rows > 3 && checked.tree_cuts > 5,
+        "{checked:?}"
+    );
 }
 
 #[test]

@@ -134,6 +134,108 @@ pub fn with_functions(seed: u64) -> Model {
     builder.model
 }
 
+fn builder(seed: u64) -> Builder {
+    Builder {
+        random: ChaCha8Rng::seed_from_u64(seed),
+        model: Model::default(),
+        grain: 1.0,
+        planted: Vec::new(),
+    }
+}
+
+impl Builder {
+    fn whole(&mut self, from: i32, to: i32) -> f64 {
+        f64::from(self.random.random_range(from..=to))
+    }
+
+    fn costly(&mut self, variable: Variable, from: i32, to: i32) -> Var {
+        let (var, cost) = (self.model.add_variable(variable), self.whole(from, to));
+        self.model.objective.terms.push((var, cost));
+        var
+    }
+
+    /// A cost that mostly falls with the amount, perhaps after a fixed charge.
+    fn add_cost(&mut self, input: Var, first: f64) {
+        let (mut xs, mut zs, mut slope) = (vec![first], vec![0.0], self.whole(5, 9));
+        for piece in 0..2 {
+            let step =
+                if piece == 0 && self.random.random_bool(0.3) { 0.0 } else { self.whole(3, 8) };
+            xs.push(xs[piece] + step);
+            zs.push(zs[piece] + slope * step.max(1.0));
+            slope -= self.whole(-1, 3);
+        }
+        let output = self.costly(Variable::free(""), 1, 1);
+        self.model.functions.push(Function::curve("", input, output, Curve::new(xs, zs).unwrap()));
+    }
+}
+
+/// Sources with concave costs of what they send to three sinks. Some are switched by a binary, in
+/// either sense, and some of those can also run backwards.
+pub fn with_switches_and_sums(seed: u64) -> Model {
+    let mut builder = builder(seed);
+    let needs = [(); 3].map(|()| builder.whole(1, 4));
+    builder.model.rows.extend(needs.map(|need| Row::new("", Vec::new(), need, need)));
+    for _ in 0..3 {
+        let total = builder.model.add_variable(Variable::free(""));
+        let mut sum = vec![(total, -1.0)];
+        let first = if builder.random.random_bool(0.2) { -2.0 } else { 0.0 };
+        for (sink, need) in needs.into_iter().enumerate() {
+            let flow = builder.costly(Variable::continuous("", first / 2.0, need), 0, 5);
+            builder.model.rows[sink].terms.push((flow, 1.0));
+            sum.push((flow, 1.0));
+        }
+        builder.model.rows.push(Row::new("", sum, 0.0, 0.0));
+        builder.add_cost(total, first);
+        if builder.random.random_bool(0.6) {
+            let (binary, is_inverted) = (
+                builder.costly(Variable::integer("", 0.0, 1.0), -3, 9),
+                builder.random.random_bool(0.3),
+            );
+            for (limit, sign) in [(builder.whole(5, 12), 1.0), (builder.whole(-2, 3), -1.0)] {
+                let (entry, side) = if is_inverted { (limit, limit) } else { (-limit, 0.0) };
+                builder.model.rows.push(Row::new(
+                    "",
+                    vec![(total, sign), (binary, sign * entry)],
+                    -INF,
+                    sign * side,
+                ));
+            }
+        }
+    }
+    builder.model
+}
+
+/// Tight knapsack equations in binaries, a set and perhaps a curve, which take a tree with failing nodes.
+pub fn with_a_tree(seed: u64) -> Model {
+    let mut builder = builder(seed);
+    let mut columns: Vec<Var> =
+        (0..8).map(|_| builder.costly(Variable::integer("", 0.0, 1.0), -9, 9)).collect();
+    let members: Vec<Var> =
+        (0..2).map(|_| builder.costly(Variable::continuous("", 0.0, 0.25), -9, 0)).collect();
+    let input = builder.model.add_variable(Variable::free(""));
+    if seed.is_multiple_of(2) {
+        builder.add_cost(input, 0.0);
+    } else {
+        builder.model.variables[input.index()] = Variable::continuous("", 0.0, 2.0);
+    }
+    columns.extend(&members);
+    builder.model.sets.push(breakline_model::Set {
+        name: String::new(),
+        kind: breakline_model::SetKind::Sos1,
+        members,
+    });
+    for sign in [1.0, -1.0] {
+        let mut terms: Vec<(Var, f64)> =
+            columns.iter().map(|&var| (var, builder.whole(3, 40))).collect();
+        let side = (terms.iter().map(|term| term.1).sum::<f64>() / 2.5).round();
+        terms.push((input, sign));
+        // Narrow rows fail in propagation, and wide ones in the LP.
+        let width = if seed % 4 == 3 { 30.0 } else { 1.0 };
+        builder.model.rows.push(Row::new("", terms, side, side + width));
+    }
+    builder.model
+}
+
 /// A grid with a spike 2e-8 wide beside a whole value of its integer input. The optimum is -1.
 pub fn spike() -> Model {
     let mut model = Model::default();

@@ -6,26 +6,36 @@ use std::cell::RefCell;
 use breakline_lp::{Region, Row};
 use breakline_model::Model;
 
-use crate::branching::Candidate;
-use crate::domain::Domain;
+use crate::constraints::{Candidate, restrict};
+use crate::domain::{Atom, Domain, Limit};
 use crate::incumbent::Incumbent;
+use crate::index::{BlockId, Col, Id, RowId};
 use crate::presolve::tests::exact::{Answer, solve};
-use crate::problem::{Graph, Problem, Spot};
+use crate::problem::{Block, Problem, Spot};
 use crate::relaxation::Relaxation;
 
 /// A domain holds the witness within the first tolerance, and has lost it beyond the second.
 const STRICT: f64 = 1e-9;
 const LOOSE: f64 = 2e-6;
 
+/// How many of each kind of thing have been checked against the witness.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Checked {
+    pub domains: usize,
+    pub point_cuts: usize,
+    pub tree_cuts: usize,
+    pub nogoods: usize,
+    pub learnt_rows: usize,
+    pub switches: usize,
+}
+
 #[derive(Default)]
 pub struct State {
-    /// The optimum of the model being solved, as a minimum.
+    /// The optimum of the model being solved, as a minimum in our units.
     pub optimum: Option<f64>,
     /// Work thresholds are divided by two to this power, so that tiny models reach every phase.
     pub haste: u32,
-    /// How many domains and how many cuts on the points have been checked.
-    pub domains: usize,
-    pub point_cuts: usize,
+    pub checked: Checked,
     witness: Option<Vec<f64>>,
     pauses: u32,
 }
@@ -36,6 +46,10 @@ thread_local! {
 
 pub fn threshold(work: u64) -> u64 {
     STATE.with_borrow(|state| (work >> state.haste).max(1))
+}
+
+pub fn hastened(work: u64) -> u64 {
+    STATE.with_borrow(|state| work.saturating_mul(1 << state.haste))
 }
 
 fn margin(optimum: f64) -> f64 {
@@ -93,27 +107,24 @@ fn distance(a: f64, b: f64) -> f64 {
     (a - b).abs() / a.abs().max(1.0)
 }
 
-/// Where on a region of a graph the values lie.
-fn spot(graph: &Graph, region: Region, values: &[f64], tolerance: f64) -> Option<Spot> {
-    let points = &graph.points;
+/// Where on a region of a block the values lie.
+fn spot(block: &Block, region: Region, values: &[f64], tolerance: f64) -> Option<Spot> {
+    let points = &block.points;
     let error = |spot: &Spot| {
         let along = |(which, &column): (usize, &usize)| {
             distance(values[column], spot.interpolate(|point| points.coordinate(which)[point]))
         };
         points.columns().iter().enumerate().map(along).fold(0.0, f64::max)
     };
-    let mut spots: Vec<Spot> = points
-        .within(region)
-        .map(|point| Spot([(point, 1.0), (point, 0.0), (point, 0.0)]))
-        .collect();
-    if graph.is_chain() {
-        graph.for_each_edge(region, |a, b| {
-            spots.push(graph.locate(graph.enclosing([a, b].into_iter()).unwrap(), values))
+    let mut spots: Vec<Spot> = block.within(region).map(Spot::at).collect();
+    if block.is_curve() {
+        block.for_each_edge(region, |a, b| {
+            spots.push(block.locate(block.enclosing([a, b].into_iter()).unwrap(), values))
         });
     } else {
-        let found = graph.locate(region, values);
-        let is_inside = |&(point, weight): &(usize, f64)| {
-            weight <= tolerance || points.within(region).any(|other| other == point)
+        let found = block.locate(region, values);
+        let is_inside = |&(point, weight): &(_, f64)| {
+            weight <= tolerance || block.within(region).any(|other| other == point)
         };
         spots.extend(found.0.iter().all(is_inside).then_some(found));
     }
@@ -126,27 +137,36 @@ fn spot(graph: &Graph, region: Region, values: &[f64], tolerance: f64) -> Option
 fn holds(problem: &Problem, domain: &Domain, tolerance: f64) -> bool {
     witness(problem).is_some_and(|values| {
         let is_within = |(column, &value): (usize, &f64)| {
+            let column = Col::new(column);
             distance(value, value.clamp(domain.lower(column), domain.upper(column))) <= tolerance
         };
-        let is_on = |(index, graph): (usize, &Graph)| {
-            spot(graph, domain.region(index), &values, tolerance).is_some()
+        let is_on = |(index, block): (BlockId, &Block)| {
+            spot(block, domain.region(index), &values, tolerance).is_some()
         };
-        values.iter().enumerate().all(is_within) && problem.graphs.iter().enumerate().all(is_on)
+        values.iter().enumerate().all(is_within) && problem.blocks.entries().all(is_on)
     })
 }
 
 pub fn cuts(relaxation: &Relaxation<'_>, cuts: &[Row], incumbent: &Incumbent) {
-    let (problem, domain) = (&relaxation.problem, &relaxation.domain);
+    let (problem, root) = (&relaxation.problem, at_root(relaxation));
     let Some(values) =
-        witness(problem).filter(|_| wanted(incumbent).is_some() && holds(problem, domain, STRICT))
+        witness(problem).filter(|_| wanted(incumbent).is_some() && holds(problem, &root, STRICT))
     else {
         return;
     };
+    STATE.with_borrow_mut(|state| {
+        state.checked.tree_cuts += cuts.len() * usize::from(relaxation.domain.mark() > 0)
+    });
     for cut in cuts {
         let on_points = |(index, entries): &(usize, Vec<f32>)| {
-            let spot =
-                spot(&problem.graphs[*index], domain.region(*index), &values, STRICT).unwrap();
-            spot.interpolate(|point| f64::from(entries[point]))
+            let spot = spot(
+                &problem.blocks[BlockId::new(*index)],
+                root.region(BlockId::new(*index)),
+                &values,
+                STRICT,
+            )
+            .unwrap();
+            spot.interpolate(|point| f64::from(entries[point.index()]))
         };
         let terms = || {
             cut.terms
@@ -160,8 +180,53 @@ pub fn cuts(relaxation: &Relaxation<'_>, cuts: &[Row], incumbent: &Incumbent) {
             (cut.lower - slack..=cut.upper + slack).contains(&activity),
             "the optimum has activity {activity} in {cut:?}"
         );
-        STATE.with_borrow_mut(|state| state.point_cuts += usize::from(!cut.point_terms.is_empty()));
+        STATE.with_borrow_mut(|state| {
+            state.checked.point_cuts += usize::from(!cut.point_terms.is_empty())
+        });
     }
+}
+
+fn at_root(relaxation: &Relaxation<'_>) -> Domain {
+    let mut root = relaxation.domain.clone();
+    root.undo(0);
+    root
+}
+
+pub fn learnt(relaxation: &Relaxation<'_>, incumbent: &Incumbent) {
+    let (problem, root) = (&relaxation.problem, at_root(relaxation));
+    let Some(values) =
+        witness(problem).filter(|_| wanted(incumbent).is_some() && holds(problem, &root, STRICT))
+    else {
+        return;
+    };
+    // A nogood leaves the witness if any atom's negation, which includes the border, holds there.
+    let is_escaped = |&atom: &Atom| {
+        let Atom { limit, value } = crate::constraints::nogood::negation(&root, atom);
+        match limit {
+            Limit::Bound(column, side) => {
+                side.sign() * (values[column] - value) <= LOOSE * value.abs().max(1.0)
+            }
+            Limit::End(id, axis, side) => {
+                let mut region = root.region(id);
+                [&mut region.first, &mut region.last][side as usize][usize::from(axis)] =
+                    value as u32;
+                spot(&problem.blocks[id], region, &values, LOOSE).is_some()
+            }
+        }
+    };
+    for nogood in &root.nogoods.atoms {
+        assert!(nogood.iter().any(is_escaped), "{nogood:?} forbids the optimum");
+    }
+    let rows = (problem.sides.len()..).take(root.rows.count_learnt()).map(RowId::new);
+    for row in rows {
+        let activity: f64 =
+            root.rows.terms(row).map(|(column, entry)| entry * values[column]).sum();
+        assert!(activity <= root.rows.sides(row)[1] + LOOSE, "a learnt row forbids the optimum");
+    }
+    STATE.with_borrow_mut(|state| {
+        state.checked.nogoods += root.nogoods.atoms.len();
+        state.checked.learnt_rows += root.rows.count_learnt();
+    });
 }
 
 pub struct Watch {
@@ -171,14 +236,17 @@ pub struct Watch {
 impl Watch {
     pub fn new(relaxation: &Relaxation<'_>) -> Watch {
         let was_inside = holds(&relaxation.problem, &relaxation.domain, STRICT);
-        STATE.with_borrow_mut(|state| state.domains += usize::from(was_inside));
+        STATE.with_borrow_mut(|state| state.checked.domains += usize::from(was_inside));
         Watch { was_inside }
     }
 
     /// For a domain that must hold the optimum because nothing else is searched.
     pub fn everything(relaxation: &Relaxation<'_>) -> Watch {
         let was_inside = witness(&relaxation.problem).is_some();
-        STATE.with_borrow_mut(|state| state.domains += usize::from(was_inside));
+        let switches =
+            relaxation.problem.blocks.iter().filter(|block| block.switch.is_some()).count();
+        STATE.with_borrow_mut(|state| state.checked.switches += switches * usize::from(was_inside));
+        STATE.with_borrow_mut(|state| state.checked.domains += usize::from(was_inside));
         Watch { was_inside }
     }
 
@@ -219,7 +287,7 @@ impl Watch {
     pub fn split(&self, relaxation: &Relaxation<'_>, candidate: &Candidate, incumbent: &Incumbent) {
         let keeps = |&child| {
             let mut domain = relaxation.domain.clone();
-            domain.restrict(child).is_ok() && holds(&relaxation.problem, &domain, LOOSE)
+            restrict(&mut domain, child).is_ok() && holds(&relaxation.problem, &domain, LOOSE)
         };
         assert!(
             self.wanted(incumbent).is_none() || candidate.children.iter().any(keeps),

@@ -1,0 +1,106 @@
+//! Sharing the work among ways to search one problem: with cuts on the points, on the columns, or none.
+//!
+//! Cuts raise the bound and make every node dearer, and which matters more shows only in the tree.
+//! So each way is measured by its bound over its work, for as long as the search lasts. A tree's
+//! bound rises about evenly with the logarithm of its work, which gives a forecast. The way with the
+//! best one leads, and each other gets a share that shrinks with the work it would need to catch up.
+
+/// A forecast looks this many times as far ahead as the search has come.
+const HORIZON: f64 = 8.0;
+/// The least and the greatest share of the leader's work that another way gets.
+const SHARES: [f64; 2] = [0.015, 0.3];
+/// A turn is this share of all the work so far.
+const TURN: f64 = 0.05;
+
+/// The bound of one way over its work.
+#[derive(Clone, Debug)]
+pub struct Pace {
+    samples: Vec<(u64, f64)>,
+    last: (u64, f64),
+    /// The share of its tree, by halves, that has been closed.
+    closed: f64,
+    /// The work that it is owed.
+    credit: f64,
+}
+
+impl Pace {
+    /// A newcomer is owed a `trial` of so much work.
+    pub fn new(bound: f64, trial: u64) -> Pace {
+        Pace { samples: vec![(0, bound)], last: (0, bound), closed: 0.0, credit: trial as f64 }
+    }
+
+    pub fn work(&self) -> u64 {
+        self.last.0
+    }
+
+    pub fn note(&mut self, work: u64, bound: f64, closed: f64) {
+        (self.last, self.closed) = ((work, bound), closed);
+        if self.samples.last().is_some_and(|sample| work > sample.0 + sample.0 / 4) {
+            self.samples.push(self.last);
+        }
+    }
+
+    /// The bound's rise per doubling of the work, over the last three.
+    fn slope(&self) -> f64 {
+        const DOUBLINGS: u32 = 3;
+        let earlier = self.samples.partition_point(|sample| sample.0 <= self.last.0 >> DOUBLINGS);
+        let rise = self.last.1 - self.samples[earlier - 1].1;
+        if rise > 0.0 && rise.is_finite() { rise / f64::from(DOUBLINGS) } else { 0.0 }
+    }
+
+    /// The least work that is likely to be left: a tree grows at least with the square of the share of
+    /// the gap that it has closed.
+    pub fn remaining(&self, cutoff: f64) -> f64 {
+        let first = self.samples[0].1;
+        let progress = ((self.last.1 - first) / (cutoff - first)).max(self.closed);
+        self.last.0.max(1) as f64 * (progress.powi(-2) - 1.0)
+    }
+
+    /// The bound after so much more work.
+    fn forecast(&self, work: f64) -> f64 {
+        self.last.1 + self.slope() * (1.0 + work / self.last.0.max(1) as f64).log2()
+    }
+}
+
+/// The way whose turn it is and the work that it may do, given all the work so far.
+pub fn next_turn(paces: &[&Pace], total: u64, cutoff: f64) -> (usize, u64) {
+    let turn = 1 + (TURN * total as f64) as u64;
+    let owed = (0..paces.len())
+        .filter(|&way| paces[way].credit > 0.0)
+        .max_by(|&a, &b| paces[a].credit.total_cmp(&paces[b].credit));
+    match owed {
+        Some(way) => (way, turn.min(paces[way].credit as u64 + 1)),
+        None => (leader(paces, total, cutoff), turn),
+    }
+}
+
+/// The work that a way needs, if it ends before the horizon, and its bound there negated: less is better.
+fn outlook(pace: &Pace, total: u64, cutoff: f64) -> (f64, f64) {
+    let (horizon, forecast) = (HORIZON * total as f64, pace.forecast(HORIZON * total as f64));
+    let doublings = (cutoff - pace.last.1) / pace.slope();
+    let needed = pace.last.0 as f64 * (doublings.exp2() - 1.0);
+    (if needed < horizon { needed } else { horizon }, -forecast)
+}
+
+pub fn leader(paces: &[&Pace], total: u64, cutoff: f64) -> usize {
+    let outlook = |way: usize| outlook(paces[way], total, cutoff);
+    let order = |a: (f64, f64), b: (f64, f64)| a.0.total_cmp(&b.0).then(a.1.total_cmp(&b.1));
+    (0..paces.len()).min_by(|&a, &b| order(outlook(a), outlook(b))).unwrap_or(0)
+}
+
+/// Books a turn: a leader's work earns the others their shares, and another's is taken off its credit.
+pub fn settle(paces: &mut [&mut Pace], way: usize, work: u64, total: u64, cutoff: f64) {
+    if paces[way].credit > 0.0 {
+        paces[way].credit -= work as f64;
+        return;
+    }
+    let horizon = HORIZON * total as f64;
+    let (lead, needed) =
+        (paces[way].forecast(horizon).min(cutoff), outlook(paces[way], total, cutoff).0);
+    for (_, other) in paces.iter_mut().enumerate().filter(|other| other.0 != way) {
+        let behind = ((lead - other.forecast(needed)) / other.slope()).exp2();
+        let share = if cutoff.is_finite() { SHARES[1] / behind.sqrt() } else { SHARES[1] };
+        other.credit +=
+            work as f64 * if share > SHARES[0] { share.min(SHARES[1]) } else { SHARES[0] };
+    }
+}
