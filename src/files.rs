@@ -1,9 +1,10 @@
 //! Model and solution files.
 
+use std::borrow::Cow;
 use std::path::Path;
 
-use breakline_formats::{self as formats, AtomicFile, Format, Loaded, ReadOptions};
-use breakline_formulations::{formulate, unswitch};
+use breakline_formats::{self as formats, AtomicFile, Format, Loaded, ReadOptions, Vendor};
+use breakline_formulations::{export, export_whole, export_with_switches};
 
 use crate::{Error, ErrorKind, Formulation, Model, Solution, Variable};
 
@@ -95,12 +96,21 @@ impl Model {
     /// an MPS or LP file that any MIP solver reads.
     pub fn write(&self, path: impl AsRef<Path>, formulation: Formulation) -> Result<(), Error> {
         self.inner.validate().map_err(Error::model)?;
-        let formulated = formulate(&self.inner, formulation)
-            .map_err(|cause| Error::new(ErrorKind::Formulation, cause))?;
-        let holds_switches = Format::from_path(path.as_ref()) == Some(Format::Json);
-        let plain = (!holds_switches).then(|| unswitch(&formulated.model)).flatten();
-        let model = plain.map_or(formulated.model, |plain| plain.model);
-        formats::write_model(&model, path.as_ref()).map_err(Error::write)
+        let written = match Format::from_path(path.as_ref()) {
+            Some(Format::Json) => export_with_switches(&self.inner, formulation).map(Cow::Owned),
+            _ => export(&self.inner, Some(formulation)),
+        };
+        let written = written.map_err(|cause| Error::new(ErrorKind::Formulation, cause))?;
+        formats::write_model(&written, path.as_ref()).map_err(Error::write)
+    }
+
+    /// Writes an `.mps` or `.lp` file with its curves whole, in the sections of one solver.
+    /// Functions with a formulation of their own, which a surface needs, are written in that.
+    pub fn write_for(&self, path: impl AsRef<Path>, vendor: Vendor) -> Result<(), Error> {
+        self.inner.validate().map_err(Error::model)?;
+        let written =
+            export_whole(&self.inner).map_err(|cause| Error::new(ErrorKind::Formulation, cause))?;
+        formats::write_model_for(&written, path.as_ref(), Some(vendor)).map_err(Error::write)
     }
 
     /// Reads the values in a solution file, for [`Settings::start`](crate::Settings::start) or

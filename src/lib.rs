@@ -46,6 +46,7 @@ mod surface;
 
 pub use bounds::Bounds;
 pub use breakline_explain::Side;
+pub use breakline_formats::Vendor;
 pub use breakline_model::{Diagonal, Formulation, ParseFormulationError, Triangulation, Violation};
 pub use breakline_solver::{Progress, Status};
 pub use constraint::Constraint;

@@ -212,7 +212,7 @@ impl Model {
         }
     }
 
-    /// One value per variable, NaN where none is given.
+    /// One value per variable, NaN where none is given and none follows from a file's constraints.
     pub(crate) fn point(
         &self,
         values: impl IntoIterator<Item = (Variable, f64)>,
@@ -221,6 +221,7 @@ impl Model {
         for (variable, value) in values {
             point[self.handles.var(variable)?.index()] = value;
         }
+        breakline_formats::complete_values(&self.inner, &mut point);
         Ok(point)
     }
 

@@ -104,7 +104,7 @@ fn a_linear_model_gets_the_file_that_cbc_writes() {
 fn every_form_of_file_gets_its_status_and_optimum() {
     let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("formats/tests/files");
     let table = fs::read_to_string(folder.join("optima.tsv")).unwrap();
-    assert_eq!(table.lines().count(), 50);
+    assert_eq!(table.lines().count(), 66);
     for line in table.lines() {
         let fields: Vec<&str> = line.split('\t').collect();
         let (name, status) = (fields[0], fields[1]);

@@ -9,8 +9,10 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::ReadOptions;
 use crate::fault::{Parsed, Place, Warnings, bail};
+use crate::general::{General, add_general};
 use crate::names::fresh_name;
 use crate::options::require_within;
+use crate::origin::Origin;
 use crate::text::keyword;
 
 /// Variables and rows are numbered in 32 bits, whatever the options say.
@@ -23,6 +25,8 @@ pub(crate) struct Builder<'t> {
     pub model: Model,
     pub warnings: Warnings<'t>,
     pub options: &'t ReadOptions,
+    pub origin: Origin,
+    pub general: Vec<General<'t>>,
     by_name: FxHashMap<Cow<'t, str>, Var>,
     constraints: usize,
     nonzeros: usize,
@@ -67,6 +71,8 @@ impl<'t> Builder<'t> {
             model: Model::default(),
             warnings: Warnings::default(),
             options,
+            origin: Origin::Unknown,
+            general: Vec::new(),
             by_name: FxHashMap::default(),
             constraints: 0,
             nonzeros: 0,
@@ -122,6 +128,13 @@ impl<'t> Builder<'t> {
         self.switches.push((switch, role, place.into()));
     }
 
+    /// Makes a variable an integer within both [0, 1] and its own bounds.
+    pub fn make_binary(&mut self, var: Var) {
+        let variable = self.variable(var);
+        variable.integer = true;
+        (variable.lower, variable.upper) = (variable.lower.max(0.0), variable.upper.min(1.0));
+    }
+
     /// Adds a set with its members in order of weight.
     pub fn add_listed_set(&mut self, set: ListedSet<'t>) -> Parsed<()> {
         let ListedSet { name, kind, mut members } = set;
@@ -148,7 +161,13 @@ impl<'t> Builder<'t> {
     }
 
     pub fn finish(mut self) -> Parsed<(Model, Warnings<'t>)> {
-        for &(switch, role, place) in &self.switches {
+        let general = std::mem::take(&mut self.general);
+        add_general(&mut self, general)?;
+        for (switch, role, place) in std::mem::take(&mut self.switches) {
+            // Gurobi does so itself, and its files show the type that the user declared.
+            if self.origin == Origin::Gurobi {
+                self.make_binary(switch);
+            }
             let variable = self.model.variable(switch);
             if !variable.is_binary() {
                 let name = &variable.name;

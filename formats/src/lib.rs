@@ -14,11 +14,13 @@
 //! ```
 
 mod atomic;
+mod auxiliary;
 mod builder;
 mod decimal;
 mod error;
 mod fault;
 mod format;
+mod general;
 mod input;
 mod json;
 mod lp;
@@ -26,19 +28,22 @@ mod mps;
 mod names;
 mod number;
 mod options;
+mod origin;
 mod portable;
 mod read;
 mod solution;
+mod standins;
 mod terms;
 mod text;
 mod vendor;
 mod write;
 
 pub use atomic::AtomicFile;
+pub use auxiliary::{complete_values, is_auxiliary, user_variables};
 pub use error::{ReadError, WriteError};
 pub use format::Format;
 pub use options::ReadOptions;
 pub use read::{Loaded, parse_model, read_model};
 pub use solution::{parse_solution, read_solution, save_solution, write_solution};
-pub use vendor::user_variables;
-pub use write::{write_model, write_model_to};
+pub use vendor::Vendor;
+pub use write::{write_model, write_model_for, write_model_to};

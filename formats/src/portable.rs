@@ -6,7 +6,7 @@ use std::borrow::Cow;
 use breakline_model::{Curve, Model, Row, Shape, Var, widen};
 
 use crate::names::{NameRules, Namespace};
-use crate::vendor::end_slope;
+use crate::vendor::{Vendor, end_slope};
 
 /// What the other solvers read as infinite.
 pub(crate) const NO_LIMIT: f64 = 1e30;
@@ -22,7 +22,7 @@ pub(crate) struct Portable<'m> {
     pub lines: Vec<Line<'m>>,
     pub sets: Vec<Cow<'m, str>>,
     pub curves: Vec<NamedCurve<'m>>,
-    /// Whether a ray needs CPLEX's sections; otherwise Gurobi's are written.
+    /// Whether CPLEX's sections are written, and not Gurobi's.
     pub needs_slopes: bool,
 }
 
@@ -38,13 +38,14 @@ pub(crate) struct NamedCurve<'m> {
     pub name: Cow<'m, str>,
     pub input: Var,
     pub output: Var,
-    pub curve: &'m Curve,
+    pub curve: Cow<'m, Curve>,
 }
 
 impl<'m> Portable<'m> {
     /// Splits in two each row with different finite sides, unless `keeps_range` says otherwise.
     pub fn new(
         model: &'m Model,
+        vendor: Option<Vendor>,
         rules: NameRules,
         keeps_range: fn(&Row) -> bool,
     ) -> Result<Portable<'m>, String> {
@@ -79,6 +80,7 @@ impl<'m> Portable<'m> {
             needs_slopes: false,
         };
         portable.add_curves(functions)?;
+        portable.suit_curves_to(vendor)?;
         Ok(portable)
     }
 
@@ -108,16 +110,38 @@ impl<'m> Portable<'m> {
             }
             let bounds = &mut self.bounds[input.index()];
             *bounds = [bounds[0].max(first), bounds[1].min(last)];
-            self.needs_slopes |= !extends_end_segments(curve);
+            let curve = Cow::Borrowed(&**curve);
             self.curves.push(NamedCurve { name, input: *input, output: function.output, curve });
         }
-        let has_triple = |curve: &Curve| curve.breakpoints().windows(3).any(|x| x[0] == x[2]);
-        match self.curves.iter().find(|named| self.needs_slopes && has_triple(named.curve)) {
-            Some(NamedCurve { name, .. }) => Err(format!(
-                "function '{name}' has three points at one breakpoint, which only Gurobi's sections express, and the model's rays need CPLEX's; write JSON"
-            )),
-            None => Ok(()),
+        Ok(())
+    }
+
+    /// Without a vendor, the sections are Gurobi's unless a ray needs CPLEX's.
+    fn suit_curves_to(&mut self, vendor: Option<Vendor>) -> Result<(), String> {
+        let fits_gurobi = self.curves.iter().all(|named| own_slopes(&named.curve) == [None; 2]);
+        let vendor = vendor.unwrap_or(if fits_gurobi { Vendor::Gurobi } else { Vendor::Cplex });
+        self.needs_slopes = vendor == Vendor::Cplex;
+        for NamedCurve { name, curve, .. } in &mut self.curves {
+            let refuse = |cause: &str| Err(format!("function '{name}' {cause}; {FORMULATE}"));
+            match vendor {
+                Vendor::Cplex if curve.breakpoints().windows(3).any(|x| x[0] == x[2]) => {
+                    return refuse(
+                        "has three points at one breakpoint, which only Gurobi's sections express",
+                    );
+                }
+                Vendor::Xpress if curve.has_jump() => {
+                    return refuse("has a jump, inside which Xpress would allow any value");
+                }
+                Vendor::Gurobi | Vendor::Xpress if own_slopes(curve) != [None; 2] => {
+                    match with_end_segments(curve) {
+                        Some(longer) => *curve = Cow::Owned(longer),
+                        None => return refuse("has a ray that leaves the range of numbers"),
+                    }
+                }
+                _ => {}
+            }
         }
+        Ok(())
     }
 }
 
@@ -146,9 +170,25 @@ impl NamedCurve<'_> {
     }
 }
 
-/// Whether each ray is the one that Gurobi would draw.
-fn extends_end_segments(curve: &Curve) -> bool {
-    [curve.slope_before(), curve.slope_after()].into_iter().enumerate().all(|(side, slope)| {
-        slope.is_none() || slope == end_slope(curve.breakpoints(), curve.values(), side)
+/// The slopes of the rays that Gurobi would not draw by extending the end segments.
+fn own_slopes(curve: &Curve) -> [Option<f64>; 2] {
+    let slopes = [curve.slope_before(), curve.slope_after()];
+    [0, 1].map(|side| {
+        slopes[side]
+            .filter(|&own| Some(own) != end_slope(curve.breakpoints(), curve.values(), side))
     })
+}
+
+/// The curve with a point on each such ray, far enough out for the slope to survive rounding.
+fn with_end_segments(curve: &Curve) -> Option<Curve> {
+    let (mut xs, mut zs) = (curve.breakpoints().to_vec(), curve.values().to_vec());
+    let run = xs[0].abs().max(xs[xs.len() - 1].abs()).max(1.0).log2().ceil().exp2();
+    for (side, slope) in own_slopes(curve).into_iter().enumerate() {
+        let (end, run) = [(0, -run), (xs.len() - 1, run)][side];
+        if let Some(slope) = slope {
+            xs.insert(end + side, xs[end] + run);
+            zs.insert(end + side, zs[end] + slope * run);
+        }
+    }
+    Curve::with_rays(xs, zs, curve.slope_before(), curve.slope_after()).ok()
 }

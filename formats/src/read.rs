@@ -8,6 +8,8 @@ use breakline_model::Model;
 use crate::builder::Builder;
 use crate::fault::{Parsed, Source};
 use crate::options::require_within;
+use crate::origin::unescape_names;
+use crate::standins::remove_standins;
 use crate::{Format, ReadError, ReadOptions, input, json, lp, mps, text};
 
 /// A model that was read. It is valid, and its variables and rows have distinct names.
@@ -47,13 +49,17 @@ pub fn parse_model(
         Format::Mps | Format::Lp => text::plain_typography(&decoded.text),
     };
     let source = Source { name: source_name, text: &text };
-    let (model, remarks) =
+    let (mut model, remarks) =
         parse(&text, format, options).and_then(Builder::finish).map_err(|mut fault| {
             if let Some(other) = Format::sniff(&text).filter(|&other| other != format) {
                 fault.cause += &format!(" (the file was read as {format}, but looks like {other})");
             }
             source.error(&fault)
         })?;
+    if format != Format::Json {
+        unescape_names(&text, &mut model);
+        remove_standins(&mut model);
+    }
     model.validate().map_err(|error| refuse(error.to_string()))?;
 
     let guess = decoded

@@ -3,14 +3,14 @@
 use std::io::{self, BufWriter, Write};
 use std::path::Path;
 
-use breakline_model::{Curve, FEASIBILITY, Model, Var};
+use breakline_model::{Model, Var};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::atomic::io_error;
+use crate::auxiliary::{complete_values, is_auxiliary, user_variables};
 use crate::fault::{Parsed, Place, Source, bail};
 use crate::json::{Cursor, VERSION, write_string};
 use crate::number::{Number, number, try_number};
-use crate::vendor::{cost_functions, user_variables};
 use crate::write::save_packed;
 use crate::{AtomicFile, ReadError, ReadOptions, WriteError, input, text};
 
@@ -74,22 +74,8 @@ pub fn parse_solution(
     read.map_err(|fault| Source { name: source_name, text: &text }.error(&fault))?;
 
     let mut values = reader.values;
-    for (cost, input, curve) in cost_functions(model) {
-        if values[cost.index()].is_nan() && !values[input.index()].is_nan() {
-            values[cost.index()] = best_cost(curve, values[input.index()], model);
-        }
-    }
+    complete_values(model, &mut values);
     Ok(values)
-}
-
-/// A piecewise-linear cost at `x`; at a jump, the value that the objective prefers.
-fn best_cost(curve: &Curve, x: f64, model: &Model) -> f64 {
-    let sign = model.objective.sense.sign();
-    let points = curve.breakpoints();
-    let at_jump =
-        |k: usize| (k > 0 && points[k - 1] == points[k]) || points.get(k + 1) == Some(&points[k]);
-    let near = (0..points.len()).filter(|&k| (points[k] - x).abs() <= FEASIBILITY && at_jump(k));
-    near.map(|k| sign * curve.values()[k]).fold(sign * curve.evaluate(x), f64::min) * sign
 }
 
 struct Reader<'m> {
@@ -100,6 +86,10 @@ struct Reader<'m> {
 impl Reader<'_> {
     fn set(&mut self, name: &str, value: f64, place: Place) -> Parsed<()> {
         let Some(var) = self.by_name.get(name) else {
+            // Another solver lists the stand-ins of a file that we wrote.
+            if is_auxiliary(name) {
+                return Ok(());
+            }
             bail!(place, "unknown variable '{name}'; the model has none of that name");
         };
         if !value.is_finite() {

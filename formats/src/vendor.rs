@@ -3,19 +3,33 @@
 //! In both dialects the breakpoints do not bound the input: Gurobi extends the end segments, and
 //! CPLEX follows two given slopes. A ray is kept only where the input's bounds leave it open.
 
-use breakline_model::{Curve, Function, Model, Shape, Var, Variable};
+use breakline_model::{Curve, Function, Var, Variable};
 use rustc_hash::FxHashSet;
 
+use crate::auxiliary::COST_PREFIX;
 use crate::builder::Builder;
 use crate::fault::{Parsed, Place, bail, fault};
 use crate::names::fresh_name;
 use crate::options::require_within;
+use crate::origin::Origin;
 
-/// How Gurobi's LP files show a piecewise-linear cost, and so the name of the variable for it.
-pub(crate) const COST_PREFIX: &str = "__pwl(";
+/// A solver whose piecewise-linear sections can be written. Each misreads or refuses the others'.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Vendor {
+    /// `GENCONS` and `General Constraints`.
+    Gurobi,
+    /// `PWLNAM` with `PWLCON`, and `Pwl`.
+    Cplex,
+    /// Gurobi's sections without jumps, inside which Xpress allows any value.
+    Xpress,
+}
 
 /// A ray is cut off at the input's bound only while the new point stays this well scaled.
 const FARTHEST_POINT: f64 = 1e9;
+
+const JUMP_IN_XPRESS: &str =
+    "has a jump; Xpress allows the values inside it, but here only its two ends are allowed";
 
 #[derive(Clone, Copy)]
 pub(crate) enum Dialect {
@@ -45,6 +59,7 @@ impl<'t> ListedCurve<'t> {
 
     pub fn push(&mut self, [x, y]: [f64; 2], place: &str, builder: &mut Builder) -> Parsed<()> {
         match (self.breakpoints.as_slice(), self.dialect) {
+            (_, Dialect::Gurobi) if builder.origin == Origin::Xpress => {}
             (&[.., last], _) if x < last => {
                 bail!(place, "breakpoint {x} follows {last}; breakpoints must not decrease")
             }
@@ -58,6 +73,13 @@ impl<'t> ListedCurve<'t> {
         let limit = builder.options.max_points;
         require_within(self.values.len(), limit, "points in one function", place)?;
         builder.count_nonzeros(1, place)
+    }
+
+    /// Xpress takes points in any order, and writes them as it got them.
+    fn sort(&mut self) {
+        let mut points: Vec<_> = self.breakpoints.drain(..).zip(self.values.drain(..)).collect();
+        points.sort_by(|a, b| (a.0 + 0.0).total_cmp(&(b.0 + 0.0)));
+        (self.breakpoints, self.values) = points.into_iter().unzip();
     }
 
     /// The slope of the ray on a side (0 before, 1 after); `None` at a jump of Gurobi's.
@@ -111,9 +133,15 @@ pub(crate) fn end_slope(breakpoints: &[f64], values: &[f64], side: usize) -> Opt
 }
 
 /// Adds the functions of a file, once all of its bounds are known.
-pub(crate) fn add_functions(builder: &mut Builder, curves: Vec<ListedCurve>) -> Parsed<()> {
+pub(crate) fn add_functions<'t>(
+    builder: &mut Builder<'t>,
+    curves: Vec<ListedCurve<'t>>,
+) -> Parsed<()> {
     let mut replaced = FxHashSet::default();
-    for listed in curves {
+    for mut listed in curves {
+        if !listed.breakpoints.is_sorted() {
+            listed.sort();
+        }
         let (name, place, input) = (listed.name, listed.place, listed.input);
         let output = match listed.output {
             Some(output) => output,
@@ -121,6 +149,9 @@ pub(crate) fn add_functions(builder: &mut Builder, curves: Vec<ListedCurve>) -> 
             None => bail!(place, "'{name}' has two piecewise-linear costs"),
         };
         let curve = listed.into_curve(builder.model.variable(input))?;
+        if builder.origin == Origin::Xpress && curve.has_jump() {
+            builder.warnings.add(name, JUMP_IN_XPRESS);
+        }
         builder.model.functions.push(Function::curve(name, input, output, curve));
     }
     if !replaced.is_empty() {
@@ -135,24 +166,4 @@ fn add_cost_variable(builder: &mut Builder, input: &str, place: Place) -> Parsed
     builder.variable(cost).lower = f64::NEG_INFINITY;
     builder.model.objective.terms.push((cost, 1.0));
     Ok(cost)
-}
-
-/// The functions that stand for piecewise-linear costs: output, input and graph.
-pub(crate) fn cost_functions(model: &Model) -> impl Iterator<Item = (Var, Var, &Curve)> {
-    model.functions.iter().filter_map(|function| match &function.shape {
-        Shape::Curve(input, curve)
-            if model.variable(function.output).name.starts_with(COST_PREFIX) =>
-        {
-            Some((function.output, *input, &**curve))
-        }
-        _ => None,
-    })
-}
-
-/// The variables to show in an answer: all but those, named `__pwl(x)`, that a reader added to
-/// carry the piecewise-linear costs of a Gurobi file.
-pub fn user_variables(model: &Model) -> impl Iterator<Item = (Var, &Variable)> {
-    let added: FxHashSet<Var> = cost_functions(model).map(|(cost, ..)| cost).collect();
-    let all = model.variables.iter().enumerate().map(|(k, variable)| (Var::new(k), variable));
-    all.filter(move |(var, _)| !added.contains(var))
 }

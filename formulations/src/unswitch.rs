@@ -8,6 +8,7 @@
 use breakline_model::{Condition, Curve, Function, INFINITE, Model, Row, Shape, Var, Variable};
 
 use crate::names::fresh_stem;
+use crate::rays::{output_range, range_of};
 
 const INF: f64 = f64::INFINITY;
 
@@ -139,19 +140,4 @@ fn resting_point(curve: &Curve, x: f64) -> (f64, f64) {
     let at_x = points.filter(|point| *point.0 == x).map(|point| *point.1);
     let z = at_x.min_by(|a, b| a.abs().total_cmp(&b.abs())).unwrap_or_else(|| curve.evaluate(x));
     if z.abs() < INFINITE { (x, z) } else { (curve.breakpoints()[0], curve.values()[0]) }
-}
-
-/// The range of a curve's values, with its rays followed as far as the input can go.
-fn output_range(curve: &Curve, reach: [f64; 2]) -> [f64; 2] {
-    let (xs, zs) = (curve.breakpoints(), curve.values());
-    let rays = [(curve.slope_before(), 0, -1.0), (curve.slope_after(), xs.len() - 1, 1.0)];
-    let ends = rays.into_iter().zip(reach).filter_map(|((slope, end, outwards), bound)| {
-        let run = breakline_model::widen(bound) - xs[end];
-        slope.filter(|&slope| slope != 0.0 && run * outwards > 0.0).map(|s| zs[end] + s * run)
-    });
-    range_of(zs.iter().copied().chain(ends))
-}
-
-fn range_of(values: impl Iterator<Item = f64>) -> [f64; 2] {
-    values.fold([INF, -INF], |[least, most], value| [least.min(value), most.max(value)])
 }

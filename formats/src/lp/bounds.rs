@@ -27,6 +27,7 @@ impl<'t> Reader<'t> {
         match (left, right) {
             (None, None) if self.lexer.token.text.eq_ignore_ascii_case("free") => {
                 (*lower, *upper) = (f64::NEG_INFINITY, f64::INFINITY);
+                self.types.unlimited.insert(var);
                 return self.lexer.expect(Kind::Name, "'free'").map(drop);
             }
             (None, None) => return Err(self.lexer.expected("a comparison or 'free'")),
@@ -42,6 +43,9 @@ impl<'t> Reader<'t> {
             comparison.apply(value, lower, upper);
         }
         require_sides(*lower, *upper, name)?;
+        if [left, right].contains(&Some((Comparison::AtMost, f64::INFINITY))) {
+            self.types.unlimited.insert(var);
+        }
         match (left, right) {
             (None, Some((Comparison::AtMost, upper))) => self.free_below(var, name, upper),
             _ => Ok(()),

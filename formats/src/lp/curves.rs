@@ -1,14 +1,15 @@
-//! The piecewise-linear sections of an LP file: Gurobi's PWLObj and General Constraints, and
-//! CPLEX's Pwl.
+//! The piecewise-linear sections of an LP file: Gurobi's PWLObj and CPLEX's Pwl.
 
 use breakline_model::Var;
 use rustc_hash::FxHashSet;
 
 use super::lexer::{Comparison, Kind};
 use super::read::Reader;
-use crate::fault::{Parsed, bail, unsupported};
-use crate::text::after_prefix;
-use crate::vendor::{COST_PREFIX, Dialect, ListedCurve, add_functions};
+use crate::auxiliary::COST_PREFIX;
+use crate::fault::{Parsed, bail};
+use crate::number::try_number;
+use crate::origin::Origin;
+use crate::vendor::{Dialect, ListedCurve, add_functions};
 
 impl<'t> Reader<'t> {
     /// Takes the objective's `__pwl(x)`, which stands for a function in PWLObj.
@@ -29,22 +30,6 @@ impl<'t> Reader<'t> {
         self.points(ListedCurve::new(name, input, None, Dialect::Gurobi))
     }
 
-    /// Reads `name: y = PWL ( x ) : (0, 0) (1, 2)`.
-    pub fn general_constraint(&mut self) -> Parsed<()> {
-        let (name, output) = self.name_and_output()?;
-        let kind = self.lexer.token.text;
-        if !after_prefix(kind, "PWL").is_some_and(|rest| rest.is_empty() || rest.starts_with('(')) {
-            let kind = kind.split('(').next().unwrap_or(kind);
-            return Err(unsupported(kind, &format!("the general constraint {kind}")));
-        }
-        self.lexer.advance_by("PWL".len())?;
-        self.lexer.expect(Kind::Mark(b'('), "'('")?;
-        let input = self.named_variable()?;
-        self.lexer.expect(Kind::Mark(b')'), "')'")?;
-        self.lexer.expect(Kind::Mark(b':'), "':'")?;
-        self.points(ListedCurve::new(name, input, Some(output), Dialect::Gurobi))
-    }
-
     /// Reads `name: y = x slope (0, 0) (1, 2) slope`.
     pub fn cplex_curve(&mut self) -> Parsed<()> {
         let (name, output) = self.name_and_output()?;
@@ -53,7 +38,7 @@ impl<'t> Reader<'t> {
         self.points(ListedCurve::new(name, input, Some(output), Dialect::Cplex([before, 0.0])))
     }
 
-    fn name_and_output(&mut self) -> Parsed<(&'t str, Var)> {
+    pub fn name_and_output(&mut self) -> Parsed<(&'t str, Var)> {
         let unnamed = &self.lexer.token.text[..0];
         let name = self.lexer.eat(Kind::Label)?.unwrap_or(unnamed);
         let output = self.named_variable()?;
@@ -61,13 +46,26 @@ impl<'t> Reader<'t> {
         Ok((name, output))
     }
 
-    fn named_variable(&mut self) -> Parsed<Var> {
+    pub fn named_variable(&mut self) -> Parsed<Var> {
+        // A name may start like a point.
+        let name = self.lexer.word();
+        let is_part = matches!(self.lexer.token.kind, Kind::Mark(b'(') | Kind::Number(_));
+        if is_part && name != self.lexer.token.text && self.is_whole_name(name) {
+            self.lexer.advance_by(name.len())?;
+            return self.variable(name);
+        }
         let name = self.lexer.expect(Kind::Name, "a variable")?;
         self.variable(name)
     }
 
+    /// Whether a word is one name, whatever signs and brackets it holds.
+    pub fn is_whole_name(&self, word: &str) -> bool {
+        let is_declared = self.builder.find(word).is_some();
+        is_declared || (self.builder.origin == Origin::Gurobi && try_number(word).is_none())
+    }
+
     /// Reads a function's points, and in CPLEX's form the slope after them.
-    fn points(&mut self, mut curve: ListedCurve<'t>) -> Parsed<()> {
+    pub fn points(&mut self, mut curve: ListedCurve<'t>) -> Parsed<()> {
         self.builder.count_constraint(curve.name)?;
         while let Some(place) = self.lexer.eat(Kind::Mark(b'('))? {
             let x = self.lexer.finite()?;

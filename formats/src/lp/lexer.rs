@@ -1,9 +1,10 @@
 //! Splits an LP file into tokens, one ahead of the parser.
 
-use super::section::{Section, section_at, skip_blanks};
+use super::section::{Section, any_section_at, section_at, skip_blanks};
 use crate::decimal::leading_number;
 use crate::fault::{Fault, Parsed, Place, bail, fault, unsupported};
 use crate::number::{DECIMAL_COMMA, finite};
+use crate::origin::Origin;
 use crate::text::keyword;
 
 /// How far a bracket in a name is followed to see whether it closes.
@@ -48,6 +49,8 @@ pub(super) enum Kind {
     Sign(f64),
     Compare(Comparison),
     Arrow,
+    /// `<->`.
+    BothWays,
     /// A colon, or among points a parenthesis or comma.
     Mark(u8),
     EndOfFile,
@@ -67,14 +70,27 @@ pub(super) struct Lexer<'t> {
     at: usize,
     /// Whether the section lists points, so that parentheses and commas stand alone.
     among_points: bool,
+    /// Whether only a blank or a colon ends a name, as in Gurobi's files.
+    is_gurobi: bool,
+    in_objective: bool,
+    /// Whether a sign has directly followed a name.
+    pub has_glued_sign: bool,
     /// The next token.
     pub token: Token<'t>,
 }
 
 impl<'t> Lexer<'t> {
-    pub fn new(text: &'t str) -> Parsed<Lexer<'t>> {
+    pub fn new(text: &'t str, origin: Origin) -> Parsed<Lexer<'t>> {
         let token = Token { kind: Kind::EndOfFile, text, starts_line: true };
-        let mut lexer = Lexer { text, at: 0, among_points: false, token };
+        let mut lexer = Lexer {
+            text,
+            at: 0,
+            among_points: false,
+            is_gurobi: origin == Origin::Gurobi,
+            in_objective: false,
+            has_glued_sign: false,
+            token,
+        };
         lexer.advance()?;
         Ok(lexer)
     }
@@ -102,15 +118,40 @@ impl<'t> Lexer<'t> {
         match kind {
             Kind::Label => self.at = self.text.len() - skip_blanks(self.rest()).len() + 1,
             Kind::EndOfFile => self.token.text = &self.text[self.text.trim_end().len()..][..0],
-            Kind::Section(section) => {
-                self.among_points = matches!(
-                    section,
-                    Section::CplexCurves | Section::CostCurves | Section::GeneralConstraints
-                );
-            }
+            Kind::Section(section) => self.enter(section),
+            Kind::Name => self.has_glued_sign |= self.rest().starts_with(['+', '-']),
             _ => {}
         }
         Ok(taken)
+    }
+
+    fn enter(&mut self, section: Section) {
+        use Section::{CostCurves, CplexCurves, GeneralConstraints, Objective};
+        self.among_points = matches!(section, CplexCurves | CostCurves | GeneralConstraints);
+        self.in_objective = matches!(section, Objective(_));
+    }
+
+    /// The text from the next token on.
+    fn ahead(&self) -> &'t str {
+        &self.text[Place::from(self.token.text).offset_in(self.text)..]
+    }
+
+    /// Takes the next token for a keyword if it is a name that can be one, and `agrees` when it is
+    /// shown the text after the keyword.
+    pub fn promote(&mut self, agrees: impl FnOnce(&str) -> bool) {
+        let ahead = self.ahead();
+        let found = (self.token.kind == Kind::Name).then(|| any_section_at(ahead)).flatten();
+        if let Some((section, length)) = found.filter(|found| agrees(&ahead[found.1..])) {
+            (self.token.kind, self.token.text) = (Kind::Section(section), &ahead[..length]);
+            self.at = self.text.len() - ahead.len() + length;
+            self.enter(section);
+        }
+    }
+
+    /// The whole word that starts with the next token.
+    pub fn word(&self) -> &'t str {
+        let ahead = self.ahead();
+        &ahead[..word_length(ahead.as_bytes())]
     }
 
     /// Passes blanks and comments; true when that leads to the first token of a line.
@@ -141,7 +182,7 @@ impl<'t> Lexer<'t> {
             [b'-', b'>', ..] => (Kind::Arrow, 2),
             [b'+', ..] => (Kind::Sign(1.0), 1),
             [b'-', ..] => (Kind::Sign(-1.0), 1),
-            [b'<', b'-', b'>', ..] => return Err(unsupported(rest, "a two-way indicator (<->)")),
+            [b'<', b'-', b'>', ..] => (Kind::BothWays, 3),
             [b'<', b'=', ..] | [b'=', b'<', ..] => (Kind::Compare(AtMost), 2),
             [b'>', b'=', ..] | [b'=', b'>', ..] => (Kind::Compare(AtLeast), 2),
             [b'=', b'=', ..] => (Kind::Compare(Equal), 2),
@@ -149,32 +190,63 @@ impl<'t> Lexer<'t> {
             [b'>', ..] => (Kind::Compare(AtLeast), 1),
             [b'=', ..] => (Kind::Compare(Equal), 1),
             [b':', ..] => (Kind::Mark(b':'), 1),
+            [b'(', ..] if starts_line && let label @ (Kind::Label, _) = self.scan_name(rest) => {
+                label
+            }
             &[mark @ (b'(' | b')' | b','), ..] if self.among_points => (Kind::Mark(mark), 1),
             [b'[', ..] => return Err(unsupported(rest, "a quadratic term in [ ]")),
             [b'^', ..] => return Err(unsupported(rest, "a quadratic term with ^")),
+            [b'{', ..=b' ', ..] => return Err(unsupported(rest, "a nonlinear formula in { }")),
+            [b'*' | b']' | b',' | b'/' | b';', b'!'..=0xff, ..] | [0xe2, ..] if self.is_gurobi => {
+                self.scan_name(rest)
+            }
             [b'*', ..] => return Err(unsupported(rest, "a product or quadratic term with *")),
             [b'0'..=b'9', ..] | [b'.', b'0'..=b'9', ..] => self.scan_number(rest, starts_line)?,
             // The last pattern covers dashes, curly quotes and signs such as U+2264.
             [b']' | b',' | b'/' | b';', ..] | [0xe2, 0x80 | 0x89, ..] => {
                 bail!(rest, "unexpected '{}'", &rest[..rest.ceil_char_boundary(1)])
             }
-            _ => match starts_line.then(|| section_at(rest)).flatten() {
+            _ if starts_line => match section_at(rest) {
                 Some((section, length)) => (Kind::Section(section), length),
-                None => self.scan_name(rest),
+                None => self.scan_first_name(rest),
             },
+            // Two words in a row are no term, even after a number.
+            [b's' | b'S', ..] if self.in_objective => match section_at(rest) {
+                Some((Section::Constraints, length)) if rest[..length].contains(' ') => {
+                    (Kind::Section(Section::Constraints), length)
+                }
+                _ => self.scan_name(rest),
+            },
+            _ => self.scan_name(rest),
         })
+    }
+
+    /// A label that starts a line may hold signs, since nothing else could be meant.
+    #[inline]
+    fn scan_first_name(&self, rest: &str) -> (Kind, usize) {
+        let (kind, length) = self.scan_name(rest);
+        if kind == Kind::Name && rest[length..].starts_with(['+', '-']) {
+            let whole = word_length(rest.as_bytes());
+            if rest[whole..].starts_with(':') && !rest[..whole].contains(['<', '=']) {
+                return (Kind::Label, whole);
+            }
+        }
+        (kind, length)
     }
 
     #[inline]
     fn scan_number(&self, rest: &'t str, starts_line: bool) -> Parsed<(Kind, usize)> {
-        if starts_line && let label @ (Kind::Label, _) = self.scan_name(rest) {
+        if starts_line && let label @ (Kind::Label, _) = self.scan_first_name(rest) {
             return Ok(label);
         }
         let Some((value, length)) = leading_number(rest.as_bytes()) else {
             bail!(rest, "expected a number");
         };
         match rest.as_bytes()[length..] {
-            [b',', b'0'..=b'9', ..] if self.among_points => {}
+            [b',' | b')', ..] if self.among_points => {}
+            [b'!'..=0xff, ..] if self.is_gurobi && word_length(rest.as_bytes()) > length => {
+                return Ok(self.scan_name(rest));
+            }
             [b',' | b'.' | b'\'', b'0'..=b'9', ..] => {
                 let written = &rest[..name_length(rest.as_bytes(), false)];
                 bail!(rest, "'{written}' is not a number; {DECIMAL_COMMA}")
@@ -186,7 +258,10 @@ impl<'t> Lexer<'t> {
 
     #[inline]
     fn scan_name(&self, rest: &str) -> (Kind, usize) {
-        let length = name_length(rest.as_bytes(), self.among_points);
+        let length = match self.is_gurobi {
+            true => word_length(rest.as_bytes()),
+            false => name_length(rest.as_bytes(), self.among_points),
+        };
         let is_label = skip_blanks(&rest[length..]).starts_with(':');
         (if is_label { Kind::Label } else { Kind::Name }, length)
     }
@@ -261,9 +336,15 @@ impl<'t> Lexer<'t> {
     }
 }
 
-/// The length of the name that `bytes` start with. An index such as `[a-b]` is part of it.
+/// The length of what `bytes` start with, up to a blank, a colon or a comment.
 #[inline]
-fn name_length(bytes: &[u8], among_points: bool) -> usize {
+fn word_length(bytes: &[u8]) -> usize {
+    bytes.iter().position(|byte| matches!(byte, 0..=b' ' | b':' | b'\\')).unwrap_or(bytes.len())
+}
+
+/// The length of the name that `bytes` start with. An index such as `[a->b]` is part of it.
+#[inline]
+pub(super) fn name_length(bytes: &[u8], among_points: bool) -> usize {
     let mut at = 0;
     while let Some(&byte) = bytes.get(at) {
         match byte {
@@ -284,6 +365,7 @@ fn index_length(bytes: &[u8]) -> Option<usize> {
             b'(' | b'[' => depth += 1,
             b')' | b']' if depth == 1 => return Some(at + 1),
             b')' | b']' => depth -= 1,
+            b'>' if at > 0 && bytes[at - 1] == b'-' => {}
             ..=b' ' | b'<' | b'>' | b'=' | b'\\' => break,
             _ => {}
         }

@@ -1,11 +1,14 @@
-//! The LP format of CPLEX, with Gurobi's additions.
+//! The LP format of CPLEX, with the additions of Gurobi and Xpress.
 
 mod bounds;
 mod curves;
+mod general;
+mod glued;
 mod lexer;
 mod read;
 mod rows;
 mod section;
+mod types;
 mod write;
 
 pub(crate) use read::read;

@@ -1,16 +1,20 @@
-//! Walks the sections of an LP file, and reads those that only list variables.
+//! Walks the sections of an LP file, and reads its sets.
 
 use std::collections::BTreeSet;
 
 use breakline_model::Var;
 use rustc_hash::FxHashSet;
 
+use super::glued;
 use super::lexer::{Kind, Lexer};
-use super::section::Section;
+use super::section::{Section, skip_blanks};
+use super::types::Types;
 use crate::ReadOptions;
 use crate::builder::{Builder, ListedSet};
-use crate::fault::{Parsed, bail};
+use crate::fault::{Parsed, bail, unsupported};
+use crate::origin::Origin;
 use crate::terms::Terms;
+use crate::text::after_prefix;
 use crate::vendor::ListedCurve;
 
 pub(super) struct Reader<'t> {
@@ -21,23 +25,35 @@ pub(super) struct Reader<'t> {
     pub curves: Vec<ListedCurve<'t>>,
     /// The variables that the objective shows as `__pwl(x)`.
     pub placeholders: BTreeSet<&'t str>,
-    /// Binaries and sets wait for the end, since bounds may follow them.
-    binaries: FxHashSet<Var>,
+    pub types: Types,
+    /// The `S1` and `S2` that end Xpress's sets.
+    pub set_rows: Vec<&'t str>,
+    /// Sets wait for the end, since their members may be declared after them.
     sets: Vec<ListedSet<'t>>,
 }
 
 pub(crate) fn read<'t>(text: &'t str, options: &'t ReadOptions) -> Parsed<Builder<'t>> {
+    let origin = Origin::of(text);
     let mut reader = Reader {
-        lexer: Lexer::new(text)?,
+        lexer: Lexer::new(text, origin)?,
         builder: Builder::new(options),
         terms: Terms::default(),
         row_names: FxHashSet::default(),
         curves: Vec::new(),
         placeholders: BTreeSet::new(),
-        binaries: FxHashSet::default(),
+        types: Types::default(),
+        set_rows: Vec::new(),
         sets: Vec::new(),
     };
-    reader.sections()?;
+    reader.builder.origin = origin;
+    if origin == Origin::Unknown {
+        reader.sections().map_err(|fault| glued::explain(text, fault))?;
+        if reader.lexer.has_glued_sign {
+            glued::judge(text, &mut reader.builder.warnings)?;
+        }
+    } else {
+        reader.sections()?;
+    }
     reader.finish()
 }
 
@@ -51,6 +67,9 @@ impl<'t> Reader<'t> {
         while let Kind::Section(section) = self.lexer.token.kind {
             if section == Section::End {
                 return self.trailer();
+            }
+            if section == Section::Scenario {
+                return Err(unsupported(self.lexer.token.text, "a model of several scenarios"));
             }
             let header = self.lexer.advance()?;
             if matches!(section, Section::Objective(_))
@@ -68,10 +87,10 @@ impl<'t> Reader<'t> {
     fn section(&mut self, section: Section) -> Parsed<()> {
         if let Section::Objective(sense) = section {
             self.builder.model.objective.sense = sense;
+            return self.objective();
         }
-        while !self.lexer.at_section_end() {
+        while !self.at_section_end() {
             match section {
-                Section::Objective(_) => self.objective()?,
                 Section::Constraints => self.constraint(true)?,
                 Section::UserCuts => self.constraint(false)?,
                 Section::Bounds => self.bound()?,
@@ -79,10 +98,25 @@ impl<'t> Reader<'t> {
                 Section::CplexCurves => self.cplex_curve()?,
                 Section::CostCurves => self.cost_curve()?,
                 Section::GeneralConstraints => self.general_constraint()?,
-                _ => self.typed_variable(section)?,
+                Section::Types(kind) => self.typed_variable(kind)?,
+                Section::Objective(_) | Section::Scenario | Section::End => break,
             }
         }
         Ok(())
+    }
+
+    /// Whether the section's content is over; to be asked between two of its statements. There a
+    /// rare keyword counts, and so does one in mid-line, unless it is used as a variable.
+    pub fn at_section_end(&mut self) -> bool {
+        if self.lexer.token.kind == Kind::Name {
+            let word = self.lexer.token.text;
+            self.lexer.promote(|after| {
+                let after = skip_blanks(after);
+                let is_term = ["+ ", "- ", "free"].iter().any(|s| after_prefix(after, s).is_some());
+                !is_term && self.builder.find(word).is_none()
+            });
+        }
+        self.lexer.at_section_end()
     }
 
     fn trailer(&mut self) -> Parsed<()> {
@@ -106,20 +140,6 @@ impl<'t> Reader<'t> {
         }
     }
 
-    fn typed_variable(&mut self, section: Section) -> Parsed<()> {
-        let name = self.lexer.expect(Kind::Name, "a variable")?;
-        if self.builder.find(name).is_none() {
-            self.builder.warnings.add(name, "is given a type before anything else mentions it");
-        }
-        let var = self.variable(name)?;
-        match section {
-            Section::Semicontinuous => self.builder.variable(var).semicontinuous = true,
-            Section::Binaries => _ = self.binaries.insert(var),
-            _ => self.builder.variable(var).integer = true,
-        }
-        Ok(())
-    }
-
     /// Reads `[name:] S2::` or `member:weight`.
     fn set_entry(&mut self) -> Parsed<()> {
         let first = self.lexer.expect(Kind::Label, "'S1::', 'S2::' or 'member:weight'")?;
@@ -139,11 +159,12 @@ impl<'t> Reader<'t> {
     }
 
     fn finish(mut self) -> Parsed<Builder<'t>> {
-        for &var in &self.binaries {
-            let variable = self.builder.variable(var);
-            variable.integer = true;
-            variable.lower = variable.lower.max(0.0);
-            variable.upper = variable.upper.min(1.0);
+        std::mem::take(&mut self.types).finish(&mut self.builder);
+        let is_variable = |kind: &&&str| self.builder.find(kind).is_some();
+        if let Some(&kind) =
+            self.set_rows.iter().find(is_variable).filter(|_| self.builder.origin != Origin::Xpress)
+        {
+            bail!(kind, "'{kind}' is a variable, and on the right it would make this row a set");
         }
         for set in std::mem::take(&mut self.sets) {
             self.builder.add_listed_set(set)?;

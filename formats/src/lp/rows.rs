@@ -1,14 +1,16 @@
 //! The objective and the constraints of an LP file.
 
-use breakline_model::{Condition, Row, Var, widen};
+use breakline_model::{Condition, Row, Set, SetKind, Var, widen};
 
 use super::lexer::{Comparison, Kind};
 use super::read::Reader;
+use super::section::skip_blanks;
+use crate::auxiliary::COST_PREFIX;
 use crate::builder::INDICATOR;
 use crate::fault::{Parsed, bail, unsupported};
+use crate::general::General;
 use crate::number::{finite, require_sides};
-use crate::text::after_prefix;
-use crate::vendor::COST_PREFIX;
+use crate::text::{after_prefix, keyword};
 
 const VARIABLE_ON_THE_RIGHT: &str =
     "the right-hand side must be one number; move variables and other terms to the left";
@@ -29,7 +31,7 @@ impl<'t> Reader<'t> {
         }
         self.lexer.eat(Kind::Label)?;
         let Expression { mut terms, constant } = self.expression(true)?;
-        if !self.lexer.at_section_end() {
+        if !self.at_section_end() {
             return Err(self.lexer.expected("+, - or Subject To"));
         }
         terms.retain(|term| term.1 != 0.0);
@@ -42,8 +44,13 @@ impl<'t> Reader<'t> {
         self.builder.count_constraint(self.lexer.token.text)?;
         let label = self.lexer.eat(Kind::Label)?;
         let start = self.lexer.token.text;
-        let mut row = self.comparison()?;
-        if self.lexer.eat(Kind::Arrow)?.is_some() {
+        let left = self.expression(false)?;
+        if let Some(kind) = self.set_kind()? {
+            return self.set_row(label.unwrap_or(&start[..0]), kind, left);
+        }
+        let mut row = self.comparison(start, left)?;
+        let [forwards, backwards] = self.arrow()?;
+        if forwards || backwards {
             let condition = match (row.terms.as_slice(), row.lower) {
                 (&[(binary, 1.0)], value @ (0.0 | 1.0)) if row.upper == value => {
                     Condition { binary, value: value == 1.0 }
@@ -51,12 +58,17 @@ impl<'t> Reader<'t> {
                 _ => bail!(start, "an indicator's condition must be 'binary = 0' or 'binary = 1'"),
             };
             self.builder.require_binary(condition.binary, INDICATOR, start);
-            row = Row { condition: Some(condition), ..self.comparison()? };
+            let (middle, left) = (self.lexer.token.text, self.expression(false)?);
+            row = Row { condition: Some(condition), ..self.comparison(middle, left)? };
+            if backwards && kept {
+                let name = label.unwrap_or(&start[..0]);
+                self.builder.general.push(General::Converse { name, row: row.clone(), condition });
+            }
         }
         if self.continues_line() {
             bail!(self.lexer.token.text, "{VARIABLE_ON_THE_RIGHT}");
         }
-        if !kept {
+        if !kept || (backwards && !forwards) {
             return Ok(());
         }
         match label {
@@ -71,16 +83,68 @@ impl<'t> Reader<'t> {
         Ok(())
     }
 
-    /// Whether more of an expression follows on the same line.
-    fn continues_line(&self) -> bool {
-        let token = self.lexer.token;
-        !token.starts_line && matches!(token.kind, Kind::Name | Kind::Number(_) | Kind::Sign(_))
+    /// Takes `->`, `<-` or `<->`, and says whether it points forwards and whether backwards.
+    fn arrow(&mut self) -> Parsed<[bool; 2]> {
+        let (ways, length) = match self.lexer.token.kind {
+            Kind::Arrow => ([true, false], 2),
+            Kind::BothWays => ([true, true], 3),
+            // Elsewhere this is a comparison and a sign.
+            _ if self.lexer.token.text == "<" && self.lexer.rest().starts_with('-') => {
+                ([false, true], 2)
+            }
+            _ => return Ok([false; 2]),
+        };
+        self.lexer.advance_by(length).map(|()| ways)
     }
 
-    /// Reads `terms <= number` or `number <= terms <= number`, with any comparisons.
-    fn comparison(&mut self) -> Parsed<Row> {
-        let start = self.lexer.token.text;
-        let mut left = self.expression(false)?;
+    /// Takes the `= S1` or `= S2` with which Xpress makes a row a set.
+    fn set_kind(&mut self) -> Parsed<Option<SetKind>> {
+        if self.lexer.token.kind != Kind::Compare(Comparison::Equal)
+            || !skip_blanks(self.lexer.rest()).starts_with(['S', 's'])
+        {
+            return Ok(None);
+        }
+        let mut ahead = self.lexer.clone();
+        ahead.advance()?;
+        let kind = keyword(ahead.token.text, &[("S1", SetKind::Sos1), ("S2", SetKind::Sos2)]);
+        if kind.is_some() {
+            self.set_rows.push(ahead.advance()?);
+            self.lexer = ahead;
+        }
+        Ok(kind)
+    }
+
+    /// The coefficients are the weights.
+    fn set_row(&mut self, name: &'t str, kind: SetKind, row: Expression) -> Parsed<()> {
+        if row.constant.is_some() || self.continues_line() {
+            bail!(
+                name,
+                "a set is written as its members, each with its weight, and '= S1' or '= S2'"
+            );
+        }
+        let mut terms = row.terms;
+        terms.sort_by(|a, b| (a.1 + 0.0).total_cmp(&(b.1 + 0.0)));
+        if terms.windows(2).any(|pair| pair[0].1 == pair[1].1) {
+            self.builder.warnings.add(
+                name,
+                "has members that tie in weight; they keep the order in which they are listed",
+            );
+        }
+        let members = terms.iter().map(|term| term.0).collect();
+        self.builder.model.sets.push(Set { name: name.to_owned(), kind, members });
+        Ok(())
+    }
+
+    /// Whether more of an expression follows on the same line.
+    fn continues_line(&mut self) -> bool {
+        let token = self.lexer.token;
+        !token.starts_line
+            && matches!(token.kind, Kind::Name | Kind::Number(_) | Kind::Sign(_))
+            && !self.at_section_end()
+    }
+
+    /// Reads the rest of `terms <= number` or `number <= terms <= number`, with any comparisons.
+    fn comparison(&mut self, start: &str, mut left: Expression) -> Parsed<Row> {
         let Some(comparison) = self.lexer.comparison()? else {
             return Err(self.lexer.expected("+, - or a comparison"));
         };

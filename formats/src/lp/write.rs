@@ -1,39 +1,42 @@
-//! Writes the part of the LP format that HiGHS, SCIP and CBC all read. None of them reads a row
+//! Writes the part of the LP format that the common solvers all read. None of them reads a row
 //! with two sides, so a range becomes two rows.
 
 use std::io::{self, Write};
 
 use breakline_model::{Model, Sense, SetKind, Var};
 
-use super::section::section_at;
+use super::section::any_section_at;
+use crate::Vendor;
+use crate::auxiliary::COST_PREFIX;
 use crate::names::NameRules;
 use crate::number::Number;
 use crate::portable::{NO_LIMIT, Portable};
 use crate::text::after_prefix;
-use crate::vendor::COST_PREFIX;
 
 /// Keeps lines within the 510 characters that CPLEX reads, at the longest names.
 const ITEMS_PER_LINE: usize = 3;
 
 /// Words that some reader takes for a keyword or a part of one, beyond our own keywords.
-const RESERVED: [&str; 8] = ["free", "int", "subject", "such", "lazy", "user", "s.t", "ends"];
+const RESERVED: [&str; 7] = ["free", "subject", "such", "lazy", "user", "s.t", "ends"];
 
 const NAME_RULES: NameRules = NameRules {
     longest: 100,
-    allows: |c| c.is_alphanumeric() || "_(),.#!$%&?@{}|~".contains(c),
+    allows: |c| c.is_alphanumeric() || "_(),.#!$%&?@{}~".contains(c),
     pairs_parentheses: true,
     is_reserved: |name| {
         !name.starts_with(|c: char| c.is_alphabetic() || c == '_')
             || name.starts_with(COST_PREFIX)
-            || section_at(name).is_some()
+            || any_section_at(name).is_some()
             || RESERVED.iter().any(|word| word.eq_ignore_ascii_case(name))
+            // CPLEX joins these to the coefficient before them, as its exponent.
+            || matches!(name.as_bytes(), [b'e' | b'E'] | [b'e' | b'E', b'0'..=b'9' | b'e' | b'E' | b'.', ..])
             // HiGHS reads as much of a word as makes a number.
             || ["inf", "nan"].iter().any(|number| after_prefix(name, number).is_some())
     },
 };
 
-pub(crate) fn portable(model: &Model) -> Result<Portable<'_>, String> {
-    Portable::new(model, NAME_RULES, |_| false)
+pub(crate) fn portable(model: &Model, vendor: Option<Vendor>) -> Result<Portable<'_>, String> {
+    Portable::new(model, vendor, NAME_RULES, |_| false)
 }
 
 pub(crate) fn write(portable: &Portable, out: &mut impl Write) -> io::Result<()> {
@@ -85,7 +88,7 @@ impl<W: Write> Writer<'_, W> {
     fn objective(&mut self) -> io::Result<()> {
         let model = self.portable.model;
         if !model.name.is_empty() {
-            writeln!(self.out, "\\ {}", model.name.replace(char::is_control, " "))?;
+            writeln!(self.out, "\\ Model {}", model.name.replace(char::is_control, " "))?;
         }
         let sense = if model.objective.sense == Sense::Minimize { "Minimize" } else { "Maximize" };
         write!(self.out, "{sense}\n {}:", self.portable.objective)?;
@@ -96,10 +99,7 @@ impl<W: Write> Writer<'_, W> {
         }
         terms.extend((0..used.len()).filter(|&k| !used[k]).map(|k| (Var::new(k), 0.0)));
         self.terms(&terms)?;
-        match model.objective.constant {
-            0.0 => writeln!(self.out),
-            constant => writeln!(self.out, " {} {}", sign(constant), Number(constant.abs())),
-        }
+        writeln!(self.out)
     }
 
     fn constraints(&mut self) -> io::Result<()> {
@@ -129,7 +129,7 @@ impl<W: Write> Writer<'_, W> {
         let variables = &portable.model.variables;
         // CBC forgets a binary's bounds, and SCIP wants every switch declared binary.
         let mut binary: Vec<bool> = (variables.iter().zip(&portable.bounds))
-            .map(|(v, bounds)| v.integer && !v.semicontinuous && *bounds == [0.0, 1.0])
+            .map(|(v, bounds)| v.integer && *bounds == [0.0, 1.0])
             .collect();
         for condition in portable.model.rows.iter().filter_map(|row| row.condition) {
             binary[condition.binary.index()] = true;
@@ -138,7 +138,7 @@ impl<W: Write> Writer<'_, W> {
         for (k, name) in portable.columns.iter().enumerate() {
             match portable.bounds[k] {
                 [0.0, 1.0] if binary[k] => {}
-                [0.0, f64::INFINITY] if !variables[k].semicontinuous => {}
+                [0.0, f64::INFINITY] => {}
                 [f64::NEG_INFINITY, f64::INFINITY] => writeln!(self.out, " {name} free")?,
                 [f64::NEG_INFINITY, upper] => {
                     writeln!(self.out, " -inf <= {name} <= {}", Number(upper))?;

@@ -4,7 +4,9 @@ use breakline_model::{Var, widen};
 
 use crate::builder::Builder;
 use crate::fault::{Parsed, bail};
-use crate::number::{number, require_sides, try_number};
+use crate::general::General;
+use crate::number::{finite, number, require_sides, try_number};
+use crate::origin::Origin;
 
 /// Of several RHS, RANGES or BOUNDS sets, only the first counts.
 #[derive(Default)]
@@ -37,6 +39,7 @@ pub(super) struct Bounds<'t> {
     set: FirstSet<'t>,
     given: Vec<Given>,
     negative_uppers: Vec<(Var, &'t str)>,
+    semis: Vec<(Var, &'t str)>,
 }
 
 impl<'t> Bounds<'t> {
@@ -46,30 +49,48 @@ impl<'t> Bounds<'t> {
             _ => [0, 0],
         };
         let (set, name, value) = match &kind {
-            b"LO" | b"UP" | b"FX" | b"LI" | b"UI" | b"SC" | b"SI" => valued(fields, builder)?,
+            b"LO" | b"UP" | b"FX" | b"LI" | b"UI" | b"SC" | b"SI" | b"PI" => {
+                valued(fields, builder)?
+            }
             b"FR" | b"MI" | b"PL" | b"BV" => self.bare(fields, builder)?,
             _ => bail!(fields[0], "unknown bound type '{}'", fields[0]),
         };
-        let var = builder.known(name, name)?;
         if !self.set.admits(set, builder) {
-            return Ok(());
+            return builder.known(name, name).map(drop);
         }
+        let var = column(name, builder)?;
         let (lower, upper) = match &kind {
             b"LO" | b"LI" => (Some(value), None),
             b"FX" => (Some(value), Some(value)),
             b"FR" => (Some(f64::NEG_INFINITY), Some(f64::INFINITY)),
             b"MI" => (Some(f64::NEG_INFINITY), None),
             b"PL" => (None, Some(f64::INFINITY)),
-            b"BV" => (Some(0.0), Some(1.0)),
+            b"BV" => return self.binary(var, name, builder),
+            b"PI" => {
+                let threshold = finite(value, name)?;
+                builder.general.push(General::WholeBelow { name, var, threshold });
+                (None, None)
+            }
             _ => (None, Some(value)),
         };
         self.apply(var, name, [lower, upper], builder)?;
         let variable = builder.variable(var);
-        variable.integer |= matches!(&kind, b"LI" | b"UI" | b"BV" | b"SI");
+        variable.integer |= matches!(&kind, b"LI" | b"UI" | b"SI");
         variable.semicontinuous |= matches!(&kind, b"SC" | b"SI");
+        if matches!(&kind, b"SC" | b"SI") {
+            self.semis.push((var, name));
+        }
         if value < 0.0 && matches!(&kind, b"UP" | b"UI") {
             self.negative_uppers.push((var, name));
         }
+        Ok(())
+    }
+
+    /// BV only narrows, since Gurobi and Xpress write a fixed binary as FX and then BV.
+    fn binary(&mut self, var: Var, name: &'t str, builder: &mut Builder<'t>) -> Parsed<()> {
+        self.apply(var, name, [None, None], builder)?;
+        self.given[var.index()] = Given { lower: true, upper: true };
+        builder.make_binary(var);
         Ok(())
     }
 
@@ -120,6 +141,13 @@ impl<'t> Bounds<'t> {
     }
 
     pub fn finish(self, builder: &mut Builder<'t>) {
+        for (var, name) in self.semis.into_iter().filter(|semi| !self.given[semi.0.index()].lower) {
+            match builder.origin {
+                Origin::Cplex | Origin::Xpress => builder.variable(var).lower = 1.0,
+                Origin::Gurobi => {}
+                Origin::Unknown => builder.warnings.add(name, "is semi-continuous without a lower bound, which is taken to be 0; CPLEX and Xpress take 1"),
+            }
+        }
         for (var, name) in self.negative_uppers {
             let variable = builder.variable(var);
             if !self.given[var.index()].lower && variable.upper < 0.0 {
@@ -131,6 +159,15 @@ impl<'t> Bounds<'t> {
             }
         }
     }
+}
+
+/// OR-Tools leaves a column without entries out of COLUMNS. A number there is a misplaced value.
+fn column<'t>(name: &'t str, builder: &mut Builder<'t>) -> Parsed<Var> {
+    if builder.find(name).is_none() && try_number(name).is_none() {
+        builder.warnings.add(name, "has a bound but is not in COLUMNS; it is in no constraint");
+        builder.declare(name.into(), name)?;
+    }
+    builder.known(name, name)
 }
 
 /// The set, column and value of a type that needs a value.

@@ -9,7 +9,9 @@ use super::bounds::FirstSet;
 use super::sets::Sets;
 use crate::builder::{Builder, INDICATOR};
 use crate::fault::{Parsed, Place, bail, unsupported};
+use crate::general::General;
 use crate::number::{finite, finite_number, number, require_sides, try_number};
+use crate::text::keyword;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Kind {
@@ -35,6 +37,8 @@ struct Declared<'t> {
     /// The last record that moved a side.
     place: Place,
     condition: Option<Condition>,
+    /// Whether the row must be broken when its condition does not hold.
+    has_converse: bool,
 }
 
 #[derive(Default)]
@@ -136,6 +140,7 @@ impl<'t> Matrix<'t> {
             range: None,
             place,
             condition: None,
+            has_converse: false,
         });
         self.last_columns.push(None);
         let is_first_free = kind == Kind::Free && !std::mem::replace(&mut self.has_free_row, true);
@@ -249,7 +254,11 @@ impl<'t> Matrix<'t> {
     }
 
     pub fn indicator(&mut self, fields: &[&'t str], builder: &mut Builder) -> Parsed<()> {
-        let ["IF" | "if", name, switch, value] = *fields else {
+        // CPLEX writes OI for `<-` and FF for `<->`.
+        let ways = [("IF", [true, false]), ("OI", [false, true]), ("FF", [true, true])];
+        let (Some([forwards, backwards]), &[_, name, switch, value]) =
+            (keyword(fields[0], &ways), fields)
+        else {
             bail!(fields[0], "an indicator is written as IF, the row, the binary, and 0 or 1");
         };
         let index = self.known(name)?;
@@ -266,11 +275,13 @@ impl<'t> Matrix<'t> {
         if row.condition.replace(Condition { binary, value }).is_some() {
             bail!(name, "row '{name}' has two indicators");
         }
+        row.has_converse = backwards && row.kept;
+        row.kept &= forwards;
         builder.require_binary(binary, INDICATOR, switch);
         Ok(())
     }
 
-    pub fn finish(mut self, builder: &mut Builder) -> Parsed<()> {
+    pub fn finish(mut self, builder: &mut Builder<'t>) -> Parsed<()> {
         self.settle_roles()?;
         drop(self.by_name);
         let lists = by_row(self.entries, self.rows.len());
@@ -278,11 +289,16 @@ impl<'t> Matrix<'t> {
         for (index, (row, terms)) in self.rows.iter().zip(lists).enumerate() {
             if self.objective == Some(index) {
                 builder.model.objective.terms = terms;
-            } else if row.kept {
+            } else if row.kept || row.has_converse {
                 let (lower, upper) = row.sides();
                 require_sides(lower, upper, row.place)?;
                 let (name, condition) = (row.name.to_owned(), row.condition);
-                builder.model.rows.push(Row { name, terms, lower, upper, condition });
+                let built = Row { name, terms, lower, upper, condition };
+                if let Some(condition) = condition.filter(|_| row.has_converse) {
+                    let (name, row) = (row.name, built.clone());
+                    builder.general.push(General::Converse { name, row, condition });
+                }
+                builder.model.rows.extend(row.kept.then_some(built));
             }
         }
         Ok(())

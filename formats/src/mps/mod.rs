@@ -2,6 +2,7 @@
 
 mod bounds;
 mod curves;
+mod general;
 mod matrix;
 mod read;
 mod record;

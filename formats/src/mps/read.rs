@@ -4,12 +4,14 @@ use breakline_model::Sense;
 
 use super::bounds::Bounds;
 use super::curves::Curves;
+use super::general::Expected;
 use super::matrix::Matrix;
 use super::record::{Layout, Record};
 use super::sets::Sets;
 use crate::ReadOptions;
 use crate::builder::Builder;
 use crate::fault::{Parsed, Place, bail, position, refusal, unsupported};
+use crate::origin::Origin;
 use crate::text::{after_prefix, keyword};
 
 #[derive(Clone, Copy, PartialEq)]
@@ -35,7 +37,7 @@ enum Section {
     End,
 }
 
-const SECTIONS: [(&str, Section); 25] = [
+const SECTIONS: [(&str, Section); 29] = [
     ("NAME", Section::Name),
     ("OBJSENSE", Section::Sense),
     ("OBJSEN", Section::Sense),
@@ -43,6 +45,8 @@ const SECTIONS: [(&str, Section); 25] = [
     ("REFROW", Section::ReferenceRow),
     ("ROWS", Section::Rows),
     ("LAZYCONS", Section::LazyRows),
+    ("DELAYEDROWS", Section::LazyRows),
+    ("MODELCUTS", Section::LazyRows),
     ("USERCUTS", Section::UserCuts),
     ("COLUMNS", Section::Columns),
     ("RHS", Section::Rhs),
@@ -60,6 +64,8 @@ const SECTIONS: [(&str, Section); 25] = [
     ("QSECTION", Section::Refused("a quadratic section (QSECTION)")),
     ("QCMATRIX", Section::Refused("a quadratic constraint (QCMATRIX)")),
     ("CSECTION", Section::Refused("a conic constraint (CSECTION)")),
+    ("SCENARIOS", Section::Refused("a model of several scenarios (SCENARIOS)")),
+    ("SLPDATA", Section::Refused("a nonlinear model (SLPDATA)")),
     ("ENDATA", Section::End),
 ];
 
@@ -113,6 +119,7 @@ struct Reader<'t> {
     bounds: Bounds<'t>,
     sets: Sets<'t>,
     curves: Curves<'t>,
+    general: Expected<'t>,
 }
 
 impl<'t> Reader<'t> {
@@ -128,6 +135,7 @@ impl<'t> Reader<'t> {
             bounds: Bounds::default(),
             sets: Sets::default(),
             curves: Curves::default(),
+            general: Expected::Header,
         }
     }
 
@@ -163,13 +171,18 @@ impl<'t> Reader<'t> {
         if after_prefix(line, "*SENSE:Max").is_some() {
             self.sense_comment = Some(line.trim_end());
         }
+        if let Some(origin) = Origin::signed_by(line[1..].trim_start()) {
+            self.builder.origin = origin;
+        }
     }
 
-    /// Whether a field that starts with `$` is a name rather than the start of a comment.
+    /// Whether a field that starts with `$` or `*` is a name rather than the start of a comment.
     fn is_name(&self, position: usize, field: &str) -> bool {
         let declares = match self.section {
+            // The name of a set of any kind can stand in the first two fields.
+            _ if position < 2 && field.starts_with('*') && field != "*" => true,
             Section::Rows | Section::LazyRows | Section::UserCuts => position == 1,
-            Section::Columns => position == 0 && field != "$",
+            Section::Columns => position == 0 && !matches!(field, "$" | "*"),
             _ => false,
         };
         declares || self.matrix.has_row(field) || self.builder.find(field).is_some()
@@ -187,7 +200,7 @@ impl<'t> Reader<'t> {
             }
         };
         self.sets.close(&mut self.builder)?;
-        self.curves.close()?;
+        self.general.close(&mut self.builder)?;
         self.section = section;
         match section {
             Section::Name => self.builder.model.name = rest.to_owned(),
@@ -195,6 +208,8 @@ impl<'t> Reader<'t> {
                 self.awaited = Some(word);
                 self.value(rest)?;
             }
+            // Gurobi says how lazy the rows are.
+            Section::LazyRows if matches!(rest, "1" | "2" | "3") => {}
             _ if !rest.is_empty() && !rest.starts_with(['$', '*']) => {
                 bail!(rest, "unexpected text after the header {word}")
             }
@@ -214,7 +229,7 @@ impl<'t> Reader<'t> {
             Section::ObjectiveName => self.matrix.name_objective(value),
             Section::ReferenceRow => self.matrix.name_reference(value),
             _ => {
-                let word = value.split('$').next().unwrap_or(value).trim_end();
+                let word = value.split(['$', '*']).next().unwrap_or(value).trim_end();
                 let Some(sense) = keyword(word, &SENSES) else {
                     bail!(value, "the sense is '{value}', but must be MIN or MAX");
                 };
@@ -228,7 +243,7 @@ impl<'t> Reader<'t> {
 
     #[inline]
     fn record(&mut self, fields: &[&'t str], line: &'t str) -> Parsed<()> {
-        let Reader { builder, matrix, bounds, sets, curves, .. } = self;
+        let Reader { builder, matrix, bounds, sets, curves, general, .. } = self;
         match self.section {
             Section::Columns => matrix.column(fields, builder, sets),
             Section::Rows => matrix.row(fields, builder, true),
@@ -244,7 +259,7 @@ impl<'t> Reader<'t> {
             Section::Bounds => bounds.record(fields, builder),
             Section::Sets => sets.record(fields, Place::from(fields[0]).offset_in(line), builder),
             Section::CostCurves => curves.cost_point(fields, builder),
-            Section::GeneralConstraints => curves.general_constraint(fields, builder),
+            Section::GeneralConstraints => general.record(fields, curves, builder),
             Section::CurveNames => curves.declaration(fields, builder),
             Section::CurvePoints => curves.point(fields, builder),
             _ if is_header(fields[0]) => {

@@ -32,7 +32,7 @@ impl<'t> Record<'t> {
         &self.fields[..self.count]
     }
 
-    /// A field that starts with `$` opens a comment, unless `is_name(its position, it)`.
+    /// A field that starts with `$` or `*` opens a comment, unless `is_name(its position, it)`.
     #[inline]
     pub fn split(
         &mut self,
@@ -63,7 +63,7 @@ impl<'t> Record<'t> {
                 at += 1;
             }
             let field = &line[start..at];
-            if bytes[start] == b'$' && !is_name(self.count, field) {
+            if matches!(bytes[start], b'$' | b'*') && !is_name(self.count, field) {
                 return Ok(());
             }
             let Some(slot) = self.fields.get_mut(self.count) else {
@@ -83,7 +83,7 @@ impl<'t> Record<'t> {
             if !gap.is_empty() {
                 bail!(gap, "this line does not keep to the columns of fixed MPS");
             }
-            if field.starts_with('$') && !is_name(self.count, field) {
+            if field.starts_with(['$', '*']) && !is_name(self.count, field) {
                 break;
             }
             if !field.is_empty() {

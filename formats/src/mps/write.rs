@@ -5,6 +5,7 @@ use std::io::{self, Write};
 use breakline_model::{INFINITE, Model, Sense, SetKind, Var};
 
 use super::read::is_header;
+use crate::Vendor;
 use crate::names::{NameRules, fresh_name};
 use crate::number::Number;
 use crate::portable::{NO_LIMIT, Portable};
@@ -22,8 +23,8 @@ const NAME_RULES: NameRules = NameRules {
     },
 };
 
-pub(crate) fn portable(model: &Model) -> Result<Portable<'_>, String> {
-    Portable::new(model, NAME_RULES, |row| {
+pub(crate) fn portable(model: &Model, vendor: Option<Vendor>) -> Result<Portable<'_>, String> {
+    Portable::new(model, vendor, NAME_RULES, |row| {
         row.condition.is_none() && (0.0..INFINITE).contains(&(row.upper - row.lower))
     })
 }
@@ -143,8 +144,8 @@ impl<W: Write> Writer<'_, W> {
             };
             let (integer, semi) = (variable.integer, variable.semicontinuous);
             match portable.bounds[k] {
-                [0.0, 1.0] if integer && !semi => bound("BV", &[])?,
-                [f64::NEG_INFINITY, f64::INFINITY] if !semi => bound("FR", &[])?,
+                [0.0, 1.0] if integer => bound("BV", &[])?,
+                [f64::NEG_INFINITY, f64::INFINITY] => bound("FR", &[])?,
                 [lower, upper] if lower == upper && !semi => bound("FX", &[lower])?,
                 [lower, upper] => {
                     if lower == f64::NEG_INFINITY {
@@ -153,8 +154,7 @@ impl<W: Write> Writer<'_, W> {
                         bound("LO", &[lower])?;
                     }
                     if semi {
-                        // With SC, HiGHS would silently drop the integrality.
-                        bound(if integer { "SI" } else { "SC" }, &[upper.min(NO_LIMIT)])?;
+                        bound("SC", &[upper.min(NO_LIMIT)])?;
                     } else if upper.is_finite() {
                         bound("UP", &[upper])?;
                     } else if integer {

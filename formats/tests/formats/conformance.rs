@@ -5,7 +5,7 @@ use std::fs;
 
 use breakline_formats::{Format, ReadOptions, read_model};
 
-use crate::support::{folder, model, parse, written};
+use crate::support::{curve, folder, model, parse, written};
 
 fn files() -> Vec<(String, bool)> {
     let table = fs::read_to_string(folder("files/optima.tsv")).unwrap();
@@ -15,7 +15,7 @@ fn files() -> Vec<(String, bool)> {
 
 #[test]
 fn files_are_read_or_refused_with_a_line_by_name_and_by_content() {
-    assert_eq!(files().len(), 50);
+    assert_eq!(files().len(), 66);
     for (name, is_sound) in files() {
         let path = folder("files").join(&name);
         match (read_model(&path, &ReadOptions::default()), parse(fs::read(&path).unwrap())) {
@@ -40,6 +40,15 @@ fn json_and_mps_keep_every_file_exactly() {
             for model in [&mut original, &mut again] {
                 model.objective.terms.sort_by_key(|term| term.0);
                 model.rows.iter_mut().for_each(|row| row.terms.sort_by_key(|term| term.0));
+            }
+            // The rays of a general constraint are read back as far as their input's bounds.
+            for k in 0..original.functions.len() {
+                let (kink, read) = (curve(&original, k), curve(&again, k));
+                if format == Format::Mps && kink.breakpoints().len() == 1 {
+                    let heights = read.breakpoints().iter().map(|&x| kink.evaluate(x));
+                    assert!(heights.eq(read.values().iter().copied()), "{name}");
+                    again.functions[k].shape = original.functions[k].shape.clone();
+                }
             }
             if format == Format::Json || name != "mps_fixed_names_with_spaces.mps" {
                 assert_eq!(again, original, "{name} as {format}");

@@ -2,6 +2,8 @@
 
 mod atomic;
 mod conformance;
+mod dialects;
+mod general;
 mod json;
 mod limits;
 mod lp;

@@ -139,18 +139,18 @@ fn faults_name_their_line_and_cause() {
         ("RHS\n r c 1\n r c 1", 12, "duplicate right-hand side"),
         ("RHS\n r d 1e30", 11, "infinity"),
         ("RHS r c 1", 10, "after the header"),
-        ("BOUNDS\n UP b w 1", 11, "unknown variable 'w'"),
+        ("SOS\n S1\n  w 1", 12, "unknown variable"),
         ("BOUNDS\n SC b x", 11, "no value"),
         ("BOUNDS\n XX b x 1", 11, "unknown bound type"),
         ("SOS\n S3 s", 11, "S1 or S2"),
         ("SOS\n S2 s\n  x 1\n  x 2", 13, "twice"),
         ("SOS\n S2 s\n  x 1\n  y", 13, "every member"),
         ("INDICATORS\n IF c x 1", 11, "not binary"),
-        ("GENCONS\n ABS g", 11, "ABS"),
+        ("GENCONS\n EXP g", 11, "EXP"),
         ("GENCONS\n PWL g", 11, "no columns"),
         ("PWLCON\n f 0 0", 11, "unknown function"),
         ("OBJSENSE\n UP", 11, "MIN or MAX"),
-        ("SCENARIOS", 10, "unknown section 'SCENARIOS'"),
+        ("PERIODS", 10, "unknown section 'PERIODS'"),
     ] {
         assert_refused(&file(rest), line, words);
     }
@@ -163,5 +163,5 @@ fn faults_name_their_line_and_cause() {
 fn a_fault_in_a_fixed_file_is_reported_where_it_is() {
     let text = include_str!("../files/mps_fixed_names_with_spaces.mps");
     assert_eq!(bounds(&model(text), "COL 1"), (0.0, 4.0));
-    assert_refused(&text.replace("BND 1     COL 1", "BND 1     COL 9"), 14, "'COL 9'");
+    assert_refused(&text.replace("RHS 1     ROW 1", "RHS 1     ROW 9"), 12, "'ROW 9'");
 }

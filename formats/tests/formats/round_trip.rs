@@ -106,8 +106,8 @@ fn numbers_are_kept_to_the_last_bit() {
 #[test]
 fn legal_names_are_kept_and_the_others_never_clash() {
     let long = "n".repeat(400);
-    let kept = ["a_b", "x(1,2)", "obj", "BND", "débit", "x4", "_end", "e1"];
-    let awkward = ["a b", "a:b", "x[1,2]", "", "end", "RHS", "1st", "inf", "$", "f(", "a\n"];
+    let kept = ["a_b", "x(1,2)", "obj", "BND", "débit", "x4", "_end", "east"];
+    let awkward = ["a b", "a:b", "x[1,2]", "", "end", "RHS", "1st", "inf", "$", "f(", "a\n", "e1"];
     let mut original = Model::default();
     for name in awkward.into_iter().chain([&*long, &*long]).chain(kept) {
         let var = original.add_variable(Variable::integer(name, 1.0, 2.0));

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use breakline_formulations::{
-    Detected, Formulated, FormulationError, Unswitched, formulate, unswitch,
+    Detected, Formulated, FormulationError, Unswitched, end_rays, formulate, unswitch,
 };
 use breakline_model::{FEASIBILITY, Formulation, Function, Model, Objective, Violation, check};
 
@@ -14,6 +14,8 @@ pub(super) struct Route<'a> {
     /// What a solution must satisfy: the user's model, or its relaxation.
     judged: Cow<'a, Model>,
     detected: Option<&'a Detected>,
+    /// The model with its functions, if that gains bounds where they have rays.
+    bounded: Option<Model>,
     formulated: Option<Formulated>,
     unswitched: Option<Unswitched>,
 }
@@ -26,7 +28,9 @@ impl<'a> Route<'a> {
     ) -> Result<Route<'a>, FormulationError> {
         let relaxed = settings.relax && !user.is_linear();
         let judged = if relaxed { Cow::Owned(relaxation(user)) } else { Cow::Borrowed(user) };
-        let mut route = Route { user, judged, detected, formulated: None, unswitched: None };
+        let mut route =
+            Route { user, judged, detected, bounded: None, formulated: None, unswitched: None };
+        route.bounded = (!settings.relax).then(|| end_rays(route.functional())).flatten();
         let functional = match settings.relax {
             true => with_perspective_hulls(route.functional(), settings),
             false => Cow::Borrowed(route.functional()),
@@ -45,7 +49,8 @@ impl<'a> Route<'a> {
 
     /// The model with its functions, declared or detected.
     pub(super) fn functional(&self) -> &Model {
-        self.detected.map_or(self.user, |detected| &detected.model)
+        let found = self.detected.map_or(self.user, |detected| &detected.model);
+        self.bounded.as_ref().unwrap_or(found)
     }
 
     /// The model that the search gets.
@@ -69,7 +74,10 @@ impl<'a> Route<'a> {
 
     /// Whether the search works on the user's own model.
     pub(super) fn is_direct(&self) -> bool {
-        self.detected.is_none() && self.formulated.is_none() && self.unswitched.is_none()
+        self.detected.is_none()
+            && self.bounded.is_none()
+            && self.formulated.is_none()
+            && self.unswitched.is_none()
     }
 
     /// The user's starting values as the search's; NaN stays unknown.

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use breakline_formats::read_solution;
+use breakline_formats::{complete_values, read_solution, user_variables};
 use breakline_model::{FEASIBILITY, Model, check};
 
 use crate::failure::Failure;
@@ -53,9 +53,10 @@ pub fn run(args: &Args) -> Result<(), Failure> {
 
 /// Most solvers leave zeros out of their solution files.
 fn zero_the_missing(model: &Model, values: &mut [f64]) {
-    let Some(first) = values.iter().position(|value| value.is_nan()) else { return };
-    let missing = values.iter_mut().filter(|value| value.is_nan());
-    let count = missing.map(|value| *value = 0.0).count();
-    let (count, first) = (counted(count, "variable"), &model.variables[first].name);
+    let missing: Vec<_> = user_variables(model).filter(|v| values[v.0.index()].is_nan()).collect();
+    let Some((_, first)) = missing.first() else { return };
+    missing.iter().for_each(|(var, _)| values[var.index()] = 0.0);
+    complete_values(model, values);
+    let (count, first) = (counted(missing.len(), "variable"), &first.name);
     warn(format_args!("0 is assumed for {count} without a value, the first of them '{first}'"));
 }
