@@ -39,6 +39,8 @@ pub struct FirstBranches {
 struct Answer<'a> {
     version: u32,
     function: &'a str,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    when: Option<&'a str>,
     formulation: &'a str,
     envelope: Envelope,
     volume: f64,
@@ -90,6 +92,7 @@ impl FirstBranches {
         let answer = Answer {
             version: ANSWER_VERSION,
             function: &self.subject.name,
+            when: self.subject.when.as_deref(),
             formulation: self.subject.formulation.name(),
             envelope: self.subject.envelope,
             volume: self.volume(),
@@ -102,7 +105,9 @@ impl FirstBranches {
     pub(crate) fn title(&self) -> String {
         let taken: Vec<String> = self.after.iter().map(Branch::to_string).collect();
         let after = if taken.is_empty() { "" } else { " after " };
-        format!("{} as {}{after}{}", self.subject.name, self.subject.formulation, taken.join(", "))
+        let Subject { name, formulation, when, .. } = &self.subject;
+        let on = when.as_ref().map(|switch| format!(" while {switch} = 1")).unwrap_or_default();
+        format!("{name}{on} as {formulation}{after}{}", taken.join(", "))
     }
 
     pub(crate) fn table(&self) -> Table {

@@ -59,6 +59,8 @@ pub(crate) struct Subject {
     /// One name per axis of the graph.
     pub inputs: Vec<String>,
     pub output: String,
+    /// The switch. The graph is that of the function while it is on.
+    pub when: Option<String>,
     pub graph: Graph,
     pub formulation: Formulation,
     pub envelope: Envelope,
@@ -73,6 +75,7 @@ impl Subject {
             name: function.name.clone(),
             inputs: function.inputs().iter().map(|&var| model.variable(var).name.clone()).collect(),
             output: model.variable(function.output).name.clone(),
+            when: function.when.map(|switch| model.variable(switch).name.clone()),
             graph: match &function.shape {
                 Shape::Curve(input, curve) => {
                     let bounded = cut_rays(curve, model.variable(*input));

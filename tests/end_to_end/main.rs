@@ -15,4 +15,5 @@ mod snippets;
 mod solutions;
 mod study;
 mod support;
+mod switches;
 mod units;

@@ -148,6 +148,8 @@ pub(super) struct FunctionRecord {
     envelope: Envelope,
     inputs: Vec<String>,
     output: String,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    when: Option<String>,
     breakpoints: Vec<Vec<f64>>,
     values: Vec<f64>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -174,6 +176,7 @@ impl FunctionRecord {
             envelope: subject.envelope,
             inputs: subject.inputs.clone(),
             output: subject.output.clone(),
+            when: subject.when.clone(),
             breakpoints: subject.graph.axes().into_iter().map(<[f64]>::to_vec).collect(),
             values: subject.graph.values().to_vec(),
             diagonals,
@@ -205,6 +208,7 @@ impl FunctionRecord {
             name: self.name,
             inputs: self.inputs,
             output: self.output,
+            when: self.when,
             graph,
             formulation: self.formulation.parse()?,
             envelope: self.envelope,
