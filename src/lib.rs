@@ -24,6 +24,7 @@
 //! Bad input is an [`Error`], never a panic, and the library never prints. Models, settings and
 //! solutions are `Send` and `Sync`.
 
+mod binding;
 mod bounds;
 mod constraint;
 mod construction;
