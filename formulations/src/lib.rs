@@ -18,7 +18,7 @@ mod rays;
 mod unswitch;
 
 pub use construct::{BicliqueCover, ConstructionError, Encoding, Selector, SelectorRow};
-pub use detect::{Detected, detect};
+pub use detect::{Detected, detect, detect_until};
 pub use export::{export, export_whole, export_with_switches};
 pub use formulate::{Formulated, FormulationError, Part, formulate};
 pub use rays::end_rays;

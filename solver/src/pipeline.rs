@@ -16,10 +16,11 @@ mod validate;
 use std::borrow::Cow;
 use std::time::Instant;
 
-use breakline_formulations::{Detected, FormulationError, detect};
+use breakline_formulations::{Detected, FormulationError, detect_until};
 use breakline_model::{Formulation, Model, ModelError};
 
 use crate::search::solve_model;
+use crate::stop::Stop;
 use crate::{Alternative, Event, Observer, Outcome, Settings, Status, relative_gap};
 pub use contain::Bug;
 use contain::Net;
@@ -68,7 +69,9 @@ fn solve_over(
     // is solved as that MIP.
     let may_detect =
         settings.detect && !settings.relax && settings.formulation == Formulation::Native;
-    let detected = may_detect.then(|| detect(model)).flatten().map(|found| net.hold(found));
+    let stop = Stop::new(settings, clock);
+    let detected = may_detect.then(|| detect_until(model, &|| stop.is_due()));
+    let detected = detected.flatten().map(|found| net.hold(found));
     let mut shortlist = Shortlist::new(settings.solutions);
     let run = Run { model, clock, relay: Relay::new(net, observer, &mut shortlist) };
     let mut outcome = run.solve(detected, &prices::with_reserve(model, settings))?;

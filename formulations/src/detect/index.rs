@@ -2,8 +2,9 @@
 
 use breakline_model::{Model, Row, SetKind, Var, Variable};
 
-use super::noise;
+use super::noise::noise;
 use super::storage::Lists;
+use super::structure::Structure;
 
 /// How many proofs may start from one column. This bounds the work per nonzero.
 const ATTEMPTS: u8 = 4;
@@ -26,7 +27,11 @@ struct Column {
     cost: f64,
     /// The one SOS2 set that holds it.
     set: Option<u32>,
-    /// Zero once the column belongs to a structure, or if it has a role that is not linear.
+    /// The SOS1 set that holds it, if that is its only role that is not linear.
+    sos1: Option<u32>,
+    /// Whether it belongs to a structure.
+    is_auxiliary: bool,
+    /// Zero once the column belongs to a structure, or if it must stay in the model.
     attempts: u8,
 }
 
@@ -52,7 +57,7 @@ impl<'a> Index<'a> {
         }
         let column = |variable: &Variable| {
             let attempts = if variable.semicontinuous { 0 } else { ATTEMPTS };
-            Column { cost: 0.0, set: None, attempts }
+            Column { cost: 0.0, set: None, sos1: None, is_auxiliary: false, attempts }
         };
         let columns = model.variables.iter().map(column).collect();
         let mut index = Index { model, entries, census, columns };
@@ -67,10 +72,13 @@ impl<'a> Index<'a> {
         }
         for (position, set) in model.sets.iter().enumerate() {
             for &member in &set.members {
-                let earlier = self.columns[member.index()].set.replace(position as u32);
-                if earlier.is_some() || set.kind != SetKind::Sos2 || model.variable(member).integer
-                {
+                let is_first = self.columns[member.index()].set.replace(position as u32).is_none();
+                let is_plain = is_first && self.is_available(member);
+                if !is_plain || set.kind != SetKind::Sos2 || model.variable(member).integer {
                     self.claim(&[member]);
+                }
+                if is_plain && set.kind == SetKind::Sos1 {
+                    self.columns[member.index()].sos1 = Some(position as u32);
                 }
             }
         }
@@ -122,9 +130,39 @@ impl<'a> Index<'a> {
         attempts.checked_sub(1).map(|left| *attempts = left).is_some()
     }
 
-    pub fn claim(&mut self, columns: &[Var]) {
+    /// Whether the column is still free but for this SOS1 set. It can be asked only once.
+    pub fn attempt_in_sos1(&mut self, var: Var, set: usize) -> bool {
+        self.columns[var.index()].sos1.take() == Some(set as u32)
+    }
+
+    pub fn is_auxiliary(&self, var: Var) -> bool {
+        self.columns[var.index()].is_auxiliary
+    }
+
+    /// Whether a column can be the switch of a function.
+    pub fn can_switch(&self, var: Var) -> bool {
+        let variable = self.variable(var);
+        variable.is_binary() && !variable.semicontinuous && !self.is_auxiliary(var)
+    }
+
+    /// The coefficient in a row of a structure's switch; zero if it has none.
+    pub fn coefficient(&self, row: usize, switch: Option<Var>) -> f64 {
+        let entries = switch.map_or(&[][..], |var| self.entries(var));
+        entries.binary_search_by_key(&row, |entry| entry.0).map_or(0.0, |found| entries[found].1)
+    }
+
+    /// Makes a structure's columns auxiliary, and keeps those that its functions will refer to.
+    pub fn replace(&mut self, structure: &Structure) {
+        self.claim(&structure.columns);
+        structure.columns.iter().for_each(|var| self.columns[var.index()].is_auxiliary = true);
+        self.claim(structure.switch.as_slice());
+        structure.shared.iter().for_each(|shared| self.claim(&[shared.column]));
+    }
+
+    fn claim(&mut self, columns: &[Var]) {
         for var in columns {
-            self.columns[var.index()].attempts = 0;
+            let column = &mut self.columns[var.index()];
+            (column.attempts, column.sos1) = (0, None);
         }
     }
 }

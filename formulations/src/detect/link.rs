@@ -5,7 +5,7 @@ use breakline_model::Var;
 use super::index::{Index, is_equation, terms};
 use super::noise;
 use super::storage::Marks;
-use super::structure::Structure;
+use super::structure::{Kind, Shared, Structure};
 
 /// Each link stores a value per vertex. Beyond this many per nonzero of the structure's columns,
 /// the functions would be larger than the rows they replace.
@@ -14,18 +14,31 @@ const VALUES_PER_NONZERO: usize = 4;
 /// The mark of a row that belongs to the structure.
 const OWN: usize = u32::MAX as usize - 1;
 
+/// Where the model sees a structure.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Place {
+    #[default]
+    Objective,
+    Row(usize),
+    /// By its position among the structure's shared columns.
+    Shared(usize),
+}
+
 /// The structure's share of a row or of the objective. It will be written as `offset + scale * u`,
 /// with `u` an input or output of the functions.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Link {
-    /// `None` for the objective.
-    pub row: Option<usize>,
+    pub place: Place,
     /// The structure's terms there.
     pub terms: Vec<(Var, f64)>,
+    /// The coefficient of the switch, if its term counts as one of the structure's.
+    pub switched: f64,
     /// Their sum at each vertex.
     pub activity: Vec<f64>,
-    /// Activities that differ by no more than this are the same.
-    pub noise: f64,
+    /// Per vertex: an activity that differs by no more than this is the same.
+    pub noise: Vec<f64>,
+    /// The size of most activities.
+    pub typical: f64,
     pub offset: f64,
     pub scale: f64,
     /// The link whose variable is `u`: this one, unless it is an affine image of an input.
@@ -43,17 +56,35 @@ impl Link {
         (self.activity[vertex] - self.offset) / self.scale + 0.0
     }
 
-    /// Makes activities that differ by noise equal.
+    /// Whether the activities at two vertices differ only by noise.
+    pub fn is_level(&self, a: usize, b: usize) -> bool {
+        (self.activity[a] - self.activity[b]).abs() <= self.noise[a].max(self.noise[b])
+    }
+
+    /// Makes activities that differ by noise equal, to the one with the fewest binary digits.
     pub fn snap(&mut self) {
-        let mut sorted: Vec<(f64, usize)> = self.activity.iter().copied().zip(0..).collect();
-        sorted.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
-        let mut level = f64::NEG_INFINITY;
-        for (value, vertex) in sorted {
-            if value - level > self.noise {
-                level = value;
-            }
-            self.activity[vertex] = level;
+        let mut sorted: Vec<usize> = (0..self.activity.len()).collect();
+        sorted.sort_unstable_by(|&a, &b| self.activity[a].total_cmp(&self.activity[b]));
+        let mut rest = &sorted[..];
+        while let Some(&first) = rest.first() {
+            let same;
+            let count =
+                rest[1..].iter().take_while(|&&vertex| self.is_level(first, vertex)).count();
+            (same, rest) = rest.split_at(1 + count);
+            let values = same.iter().map(|&vertex| self.activity[vertex] + 0.0);
+            let level = values.max_by_key(|value| value.to_bits().trailing_zeros()).unwrap_or(0.0);
+            same.iter().for_each(|&vertex| self.activity[vertex] = level);
         }
+    }
+
+    /// Sets the noise from the largest term at each vertex.
+    fn measure(&mut self, mut sizes: Vec<f64>) {
+        sizes
+            .iter_mut()
+            .zip(&self.activity)
+            .for_each(|(size, value)| *size = size.max(value.abs()));
+        self.typical = noise::typical(&sizes);
+        self.noise = noise::of_each(sizes, self.typical);
     }
 }
 
@@ -67,15 +98,19 @@ pub(super) fn collect(
     let nonzeros: usize = structure.columns.iter().map(|&var| index.entries(var).len() + 1).sum();
     (links.len() * structure.vertices.len() <= VALUES_PER_NONZERO * nonzeros).then_some(())?;
     evaluate(index, rows, structure, &mut links);
-    links.iter().all(|link| link.noise.is_finite()).then_some(())?;
+    links
+        .extend(structure.shared.iter().enumerate().map(|(k, shared)| of_shared(index, k, shared)));
+    let is_finite = |link: &Link| link.noise.iter().chain(&link.activity).all(|x| x.is_finite());
+    links.iter().all(is_finite).then_some(())?;
     links.retain_mut(|link| {
-        let Some(row) = link.row else { return true };
-        match index.census(row).total() - link.terms.len() {
-            0 if always_holds(index, row, link) => {
+        let Place::Row(row) = link.place else { return true };
+        let switch = structure.switch.filter(|_| link.switched != 0.0);
+        match index.census(row).total() - link.terms.len() - usize::from(switch.is_some()) {
+            0 if always_holds(index, row, link, structure.switch.is_some()) => {
                 structure.rows.push(row);
                 return false;
             }
-            1 => measure_by_other_column(index, row, link),
+            1 => measure_by_other_column(index, row, link, structure),
             _ => link.rank = (1 + u8::from(is_equation(index.row(row))), 0),
         }
         true
@@ -88,13 +123,13 @@ pub(super) fn collect(
 fn gather(index: &Index, rows: &mut Marks, structure: &Structure) -> Vec<Link> {
     rows.clear();
     structure.rows.iter().for_each(|&row| rows.set(row, OWN));
-    let blank = |row| Link { row, scale: 1.0, ..Link::default() };
-    let (mut links, mut objective) = (Vec::new(), blank(None));
+    let blank = |place| Link { place, scale: 1.0, ..Link::default() };
+    let (mut links, mut objective) = (Vec::new(), blank(Place::Objective));
     for &var in &structure.columns {
         for &(row, coefficient) in index.entries(var) {
             let link = rows.get(row).unwrap_or_else(|| {
                 rows.set(row, links.len());
-                links.push(blank(Some(row)));
+                links.push(blank(Place::Row(row)));
                 links.len() - 1
             });
             if link != OWN {
@@ -103,19 +138,41 @@ fn gather(index: &Index, rows: &mut Marks, structure: &Structure) -> Vec<Link> {
         }
         objective.terms.extend(Some((var, index.cost(var))).filter(|term| term.1 != 0.0));
     }
+    links.iter_mut().for_each(|link| take_switch(index, link, structure.switch));
     links.extend(Some(objective).filter(|link| !link.terms.is_empty()));
     links
+}
+
+/// Counts the switch's term with the structure's where that leaves at most one other column.
+fn take_switch(index: &Index, link: &mut Link, switch: Option<Var>) {
+    let Place::Row(row) = link.place else { return };
+    let coefficient = index.coefficient(row, switch);
+    // Another structure in the row may have taken it.
+    let is_untaken = || terms(index.row(row)).all(|term| !index.is_auxiliary(term.0));
+    if coefficient != 0.0 && index.census(row).total() <= link.terms.len() + 2 && is_untaken() {
+        link.switched = coefficient;
+    }
+}
+
+fn of_shared(index: &Index, position: usize, shared: &Shared) -> Link {
+    let activity = shared.values.clone();
+    let mut link = Link { place: Place::Shared(position), activity, scale: 1.0, ..Link::default() };
+    link.measure(shared.sizes.clone());
+    if shared.side == 0.0 {
+        (link.column, link.rank) = (Some(shared.column), rank(index, shared.column));
+    }
+    link
 }
 
 /// Fills in the links' activities and noise.
 fn evaluate(index: &Index, rows: &Marks, structure: &Structure, links: &mut [Link]) {
     links.iter_mut().for_each(|link| link.activity = vec![0.0; structure.vertices.len()]);
-    let mut largest = vec![0f64; links.len()];
+    let mut largest = vec![vec![0f64; structure.vertices.len()]; links.len()];
     let objective = links.len().saturating_sub(1);
     for (vertex, values) in structure.vertices.iter().enumerate() {
         let mut add = |link: usize, term: f64| {
             links[link].activity[vertex] += term;
-            largest[link] = largest[link].max(term.abs());
+            largest[link][vertex] = largest[link][vertex].max(term.abs());
         };
         for &(var, value) in values {
             for &(row, coefficient) in index.entries(var) {
@@ -128,33 +185,50 @@ fn evaluate(index: &Index, rows: &Marks, structure: &Structure, links: &mut [Lin
             }
         }
     }
-    for (link, largest) in links.iter_mut().zip(largest) {
+    for (link, mut largest) in links.iter_mut().zip(largest) {
         structure.accumulate(&mut link.activity);
-        link.noise = noise(link.activity.iter().fold(largest, |most, value| most.max(value.abs())));
+        link.activity.iter_mut().for_each(|value| *value += link.switched);
+        let mut carried = link.switched.abs();
+        for size in &mut largest {
+            *size = size.max(carried);
+            if structure.kind == Kind::Incremental {
+                carried = *size;
+            }
+        }
+        link.measure(largest);
     }
 }
 
-fn always_holds(index: &Index, row: usize, link: &Link) -> bool {
+fn always_holds(index: &Index, row: usize, link: &Link, is_switched: bool) -> bool {
     let row = index.row(row);
-    link.activity
-        .iter()
-        .all(|value| (row.lower - link.noise..=row.upper + link.noise).contains(value))
+    let holds =
+        |(value, noise): (&f64, &f64)| (row.lower - noise..=row.upper + noise).contains(value);
+    link.activity.iter().zip(&link.noise).all(holds) && (!is_switched || holds((&0.0, &0.0)))
 }
 
 /// Expresses a link in the unit of the one other column in its row.
-fn measure_by_other_column(index: &Index, row: usize, link: &mut Link) {
+fn measure_by_other_column(index: &Index, row: usize, link: &mut Link, structure: &Structure) {
     let row = index.row(row);
+    let own = link.terms.iter().map(|term| term.0);
+    let own = own.chain(structure.switch.filter(|_| link.switched != 0.0));
     // The positions of the link's own columns cancel.
-    let all = terms(row).fold(0, |bits, term| bits ^ term.0.index());
-    let var = Var::new(link.terms.iter().fold(all, |bits, term| bits ^ term.0.index()));
+    let columns = terms(row).map(|term| term.0).chain(own);
+    let var = Var::new(columns.fold(0, |bits, var| bits ^ var.index()));
     let Some((_, coefficient)) = terms(row).find(|term| term.0 == var) else { return };
     link.scale = -coefficient;
     if is_equation(row) {
-        // An input tends to have bounds and to appear in rows, an output to have a cost.
-        let variable = index.variable(var);
-        let bounded = variable.lower.is_finite() && variable.upper.is_finite();
-        let likeness = 3 + 3 * u8::from(bounded) + 2 * u8::from(index.cost(var) == 0.0);
-        link.rank = (likeness, index.entries(var).len());
-        (link.offset, link.column) = (row.upper, Some(var));
+        link.rank = rank(index, var);
+        // The column of a function that is switched off must be zero.
+        if structure.switch.is_none() || row.upper == 0.0 {
+            (link.offset, link.column) = (row.upper, Some(var));
+        }
     }
+}
+
+/// An input tends to have bounds and to appear in rows, an output to have a cost.
+fn rank(index: &Index, var: Var) -> (u8, usize) {
+    let variable = index.variable(var);
+    let bounded = variable.lower.is_finite() && variable.upper.is_finite();
+    let likeness = 3 + 3 * u8::from(bounded) + 2 * u8::from(index.cost(var) == 0.0);
+    (likeness, index.entries(var).len())
 }

@@ -13,6 +13,7 @@
 
 mod index;
 mod link;
+mod noise;
 mod prove;
 mod rebuild;
 mod restore;
@@ -28,17 +29,8 @@ use prove::{Prover, Seeds};
 use restore::Replaced;
 use structure::{Kind, Structure};
 
-/// The error that writing a number of this size to a file may have caused: nine digits are trusted,
-/// but nothing near the feasibility tolerance is excused unless a float cannot resolve it.
-fn noise(magnitude: f64) -> f64 {
-    const RELATIVE: f64 = 1e-9;
-    const MOST: f64 = breakline_model::FEASIBILITY / 10.0;
-    const ROUNDING: f64 = 16.0 * f64::EPSILON;
-    (RELATIVE * magnitude).min(MOST).max(ROUNDING * magnitude)
-}
-
 /// A structure that is equivalent to `functions`. In those, variable `k` stands for link `k`, and
-/// the one after the last link for a parameter along the curve.
+/// those after the last link for parameters along the curve.
 struct Finding {
     structure: Structure,
     links: Vec<Link>,
@@ -60,20 +52,26 @@ pub struct Detected {
 /// Replaces every structure of a valid model that is proved equal to piecewise-linear functions;
 /// `None` if there is none. Time is about linear in the nonzeros.
 pub fn detect(model: &Model) -> Option<Detected> {
-    let seeds = Seeds::collect(model)?;
-    let mut prover = Prover::new(Index::new(model), &seeds);
+    detect_until(model, &|| false)
+}
+
+/// As [`detect`], but gives up with `None` soon after `is_stopped` says so.
+pub fn detect_until(model: &Model, is_stopped: &dyn Fn() -> bool) -> Option<Detected> {
+    let seeds = Seeds::collect(model).filter(|_| !is_stopped())?;
+    let mut prover = Prover::new(Index::new(model), &seeds, is_stopped);
     let mut findings = Vec::new();
     for &seed in seeds.list() {
+        (!is_stopped()).then_some(())?;
         let Some(mut structure) = prover.prove(seed) else { continue };
         let Some(mut links) = link::collect(&prover.index, &mut prover.rows, &mut structure) else {
             continue;
         };
         if let Some(functions) = shape::functions(&structure, &mut links) {
-            prover.index.claim(&structure.columns);
+            prover.index.replace(&structure);
             findings.push(Finding { structure, links, functions });
         }
     }
-    (!findings.is_empty()).then(|| rebuild::rebuild(model, findings))
+    (!findings.is_empty() && !is_stopped()).then(|| rebuild::rebuild(model, findings))
 }
 
 impl Detected {

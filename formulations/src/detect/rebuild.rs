@@ -5,13 +5,15 @@
 
 use breakline_model::{Function, Model, Objective, Row, Set, Var, Variable};
 
+use super::link::{Link, Place};
 use super::restore::Replaced;
+use super::structure::Shared;
 use super::{Detected, Finding};
 use crate::names::fresh_stem;
 
-/// `offset + scale * var`, to be added to a row or, for `None`, to the objective.
+/// `offset + scale * var`, to be added to a row or to the objective.
 struct Addition {
-    row: Option<usize>,
+    place: Place,
     var: Var,
     offset: f64,
     scale: f64,
@@ -24,6 +26,8 @@ struct Builder<'a> {
     dropped_rows: Vec<bool>,
     dropped_sets: Vec<bool>,
     additions: Vec<Addition>,
+    /// Rows that keep a shared column on one side of its function.
+    new_rows: Vec<Row>,
     stem: String,
 }
 
@@ -56,7 +60,16 @@ impl<'a> Builder<'a> {
             .map(|(variable, auxiliary)| (!auxiliary).then(|| model.add_variable(variable.clone())))
             .collect();
         let stem = fresh_stem(original);
-        Builder { original, model, kept, dropped_rows, dropped_sets, additions: Vec::new(), stem }
+        Builder {
+            original,
+            model,
+            kept,
+            dropped_rows,
+            dropped_sets,
+            additions: Vec::new(),
+            new_rows: Vec::new(),
+            stem,
+        }
     }
 
     fn counterpart(&self, var: Var) -> Var {
@@ -79,49 +92,62 @@ impl<'a> Builder<'a> {
     fn replace(&mut self, Finding { structure, links, functions }: Finding) -> Replaced {
         // The column of a link may have turned out to be auxiliary in another structure.
         let mut slots: Vec<Option<Var>> =
-            links.iter().map(|link| self.kept[link.column?.index()]).chain([None]).collect();
+            links.iter().map(|link| self.kept[link.column?.index()]).chain([None; 2]).collect();
+        let switch = structure.switch.map(|switch| self.counterpart(switch));
         let mut carriers = Vec::with_capacity(links.len());
         let own: Vec<bool> = slots.iter().map(Option::is_some).collect();
         for (link, own) in links.iter().zip(own) {
             let var = *slots[link.carrier].get_or_insert_with(|| self.new_variable());
             carriers.push(var);
-            match link.row {
-                Some(row) if own => self.dropped_rows[row] = true,
-                row => self.additions.push(Addition {
-                    row,
-                    var,
-                    offset: link.offset,
-                    scale: link.scale,
-                }),
+            let &Link { place, offset, scale, .. } = link;
+            match (place, switch) {
+                (Place::Row(row), _) if own => self.dropped_rows[row] = true,
+                (Place::Shared(_), _) if own => {}
+                (Place::Shared(k), _) => self.bound(&structure.shared[k], var, link),
+                (_, None) => self.additions.push(Addition { place, var, offset, scale }),
+                // The offset goes off with the function.
+                (_, Some(switch)) => self.additions.extend([
+                    Addition { place, var, offset: 0.0, scale },
+                    Addition { place, var: switch, offset: 0.0, scale: offset - link.switched },
+                ]),
             }
         }
         for function in functions {
             let mut function = renumbered(function, |slot| {
                 *slots[slot.index()].get_or_insert_with(|| self.new_variable())
             });
+            function.when = switch;
             function.name = format!("{}{}", self.stem, self.model.functions.len() + 1);
             self.model.functions.push(function);
         }
-        Replaced::new(self.original, structure, links, carriers)
+        Replaced::new(self.original, structure, links, carriers, switch)
+    }
+
+    /// Keeps a shared column on its side of the link that `var` carries.
+    fn bound(&mut self, shared: &Shared, var: Var, link: &Link) {
+        let column = (self.counterpart(shared.column), shared.side);
+        let terms = vec![column, (var, -shared.side * link.scale)];
+        let name = format!("{}side{}", self.stem, self.new_rows.len() + 1);
+        self.new_rows.push(Row::new(name, terms, shared.side * link.offset, f64::INFINITY));
     }
 
     fn copy_constraints(&mut self) {
         let original = self.original;
         let mut additions = std::mem::take(&mut self.additions);
-        additions.sort_by_key(|addition| addition.row);
+        additions.sort_by_key(|addition| addition.place);
         let mut rest = &additions[..];
-        let mut take = |row: Option<usize>| {
+        let mut take = |place: Place| {
             let own;
             (own, rest) =
-                rest.split_at(rest.iter().take_while(|addition| addition.row == row).count());
+                rest.split_at(rest.iter().take_while(|addition| addition.place == place).count());
             own
         };
-        let (terms, offset) = self.combine(&original.objective.terms, take(None));
+        let (terms, offset) = self.combine(&original.objective.terms, take(Place::Objective));
         let constant = original.objective.constant + offset;
         self.model.objective = Objective { sense: original.objective.sense, terms, constant };
         for (position, row) in original.rows.iter().enumerate() {
             if !self.dropped_rows[position] {
-                let (terms, offset) = self.combine(&row.terms, take(Some(position)));
+                let (terms, offset) = self.combine(&row.terms, take(Place::Row(position)));
                 let mut copy = Row::new(&row.name, terms, row.lower - offset, row.upper - offset);
                 copy.condition = row.condition;
                 if let Some(condition) = &mut copy.condition {
@@ -130,6 +156,7 @@ impl<'a> Builder<'a> {
                 self.model.rows.push(copy);
             }
         }
+        self.model.rows.append(&mut self.new_rows);
         for (set, _) in original.sets.iter().zip(&self.dropped_sets).filter(|entry| !entry.1) {
             let members = set.members.iter().map(|&var| self.counterpart(var)).collect();
             self.model.sets.push(Set { name: set.name.clone(), kind: set.kind, members });

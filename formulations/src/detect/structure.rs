@@ -13,16 +13,20 @@ pub(super) enum Kind {
     Disaggregated,
     MultipleChoice,
     Incremental,
+    Hull,
+    BigM,
 }
 
 impl Kind {
-    pub const ALL: [Kind; 6] = [
+    pub const ALL: [Kind; 8] = [
         Kind::Sos2,
         Kind::Coded,
         Kind::ConvexCombination,
         Kind::Disaggregated,
         Kind::MultipleChoice,
         Kind::Incremental,
+        Kind::Hull,
+        Kind::BigM,
     ];
 
     pub fn name(self) -> &'static str {
@@ -33,6 +37,8 @@ impl Kind {
             Kind::Disaggregated => "disaggregated convex combination",
             Kind::MultipleChoice => "multiple choice",
             Kind::Incremental => "incremental",
+            Kind::Hull => "disjunctive hull",
+            Kind::BigM => "big-M",
         }
     }
 }
@@ -62,21 +68,37 @@ impl Piece {
     }
 }
 
+/// A column that a structure's own rows hold, and that stays in the model.
+#[derive(Clone, Debug)]
+pub(super) struct Shared {
+    pub column: Var,
+    /// 0 if it equals the values, 1 if it is at least, and -1 if at most as large.
+    pub side: f64,
+    /// Per vertex, its value and the size of the terms that this was computed from.
+    pub values: Vec<f64>,
+    pub sizes: Vec<f64>,
+}
+
 /// Columns that, under `rows`, `sets`, their bounds and integrality, take exactly the values of
 /// a convex combination of one piece's vertices, as far as any other row or the objective can tell.
 #[derive(Clone, Debug)]
 pub(super) struct Structure {
     pub kind: Kind,
     pub columns: Vec<Var>,
-    /// Rows that hold no other column.
+    /// Rows that hold no other column, but for the switch and the shared ones.
     pub rows: Vec<usize>,
     pub sets: Vec<usize>,
-    /// Per vertex, the columns that are nonzero there. An incremental structure lists only those
-    /// that were zero at the vertex before.
+    /// Per vertex, the columns that are nonzero there. An incremental structure lists only the
+    /// difference from the vertex before.
     pub vertices: Lists<(Var, f64)>,
     pub pieces: Vec<Piece>,
     /// Per piece, values of the integer columns that only select it; empty if there are none.
     pub codes: Lists<(Var, f64)>,
+    /// A binary that stays in the model. The pieces hold when it is one; when it is zero, so is
+    /// every column but those of `code_when_off`.
+    pub switch: Option<Var>,
+    pub code_when_off: Vec<(Var, f64)>,
+    pub shared: Vec<Shared>,
 }
 
 impl Structure {
@@ -89,6 +111,9 @@ impl Structure {
             vertices: Lists::default(),
             pieces: Vec::new(),
             codes: Lists::default(),
+            switch: None,
+            code_when_off: Vec::new(),
+            shared: Vec::new(),
         }
     }
 

@@ -15,7 +15,7 @@ fn written(model: &Model, formulation: Formulation) -> Model {
 
 /// Checks that `point`, on the variables of `original`, is feasible in the detected model, that it
 /// restores to a solution of `file`, and that the same inputs with another output are not feasible.
-fn assert_allows(original: &Model, point: &[f64], file: &Model, detected: &Detected) {
+pub fn assert_allows(original: &Model, point: &[f64], file: &Model, detected: &Detected) {
     let place =
         |variable: &Variable| original.variables.iter().position(|own| own.name == variable.name);
     let values = |point: &[f64]| -> Vec<f64> {

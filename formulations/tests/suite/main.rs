@@ -2,7 +2,10 @@
 
 mod constructions;
 mod detection;
+mod detection_limits;
 mod exact;
+mod foreign;
+mod foreign_detection;
 mod graphs;
 mod optima;
 mod paper;

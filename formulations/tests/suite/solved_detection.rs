@@ -33,7 +33,7 @@ fn every_written_file_is_found_again_in_disguise() {
 
 /// Changes one coefficient, side, bound, cost or integrality mark among those that were added to
 /// `original`.
-fn mutate(file: &mut Model, original: &Model, rng: &mut impl Rng) {
+pub fn mutate(file: &mut Model, original: &Model, rng: &mut impl Rng) {
     let row = rng.random_range(original.rows.len()..file.rows.len());
     let var = Var::new(rng.random_range(original.variables.len()..file.variables.len()));
     let step = [-2.0, -1.0, -0.5, -0.01, 0.01, 0.5, 1.0, 2.0][rng.random_range(0..8)];

@@ -3,7 +3,7 @@
 
 use std::ops::ControlFlow;
 
-use breakline_formulations::formulate;
+use breakline_formulations::{detect, formulate};
 use breakline_model::{Curve, Function, Row, Variable};
 
 use super::*;

@@ -2,7 +2,7 @@
 //! each in its own unit, alternate with binaries.
 //!
 //! Only a prefix of the chain can be nonzero, and only the prefix's last member fractional, so the
-//! vertices are the prefixes at their units.
+//! vertices are the prefixes at their units. A binary at the top that the model uses is a switch.
 
 use breakline_model::{Model, Row, Var};
 
@@ -35,6 +35,11 @@ impl Order {
         (is_binary(above) && !below.integer) || (is_binary(below) && !above.integer)
     }
 
+    /// The lower column and its unit, if `above` is the upper one.
+    pub fn below(&self, above: Var, unit: f64) -> Option<(Var, f64)> {
+        (self.ends[ABOVE] == above).then(|| (self.ends[BELOW], self.unit(BELOW, unit)))
+    }
+
     /// The unit of the column at `end`, given that of the other.
     fn unit(&self, end: usize, other: f64) -> f64 {
         if end == BELOW { other * self.ratio } else { other / self.ratio }
@@ -52,12 +57,14 @@ fn directions(model: &Model, orders: &[Order]) -> Vec<[bool; 2]> {
     leads
 }
 
-/// The binaries with a continuous column above and below.
-pub(super) fn inner_binaries(model: &Model, orders: &[Order]) -> impl Iterator<Item = Var> {
-    let columns = directions(model, orders).into_iter().zip(&model.variables).enumerate();
-    columns
-        .filter(|(_, (leads, variable))| *leads == [true; 2] && variable.integer)
-        .map(|(k, _)| Var::new(k))
+/// The binaries with a continuous column above and below, then the rows of `pairs` that hold a
+/// column with a binary below it.
+pub(super) fn starts(model: &Model, orders: &[Order], pairs: &[usize]) -> (Vec<Var>, Vec<usize>) {
+    let leads = directions(model, orders);
+    let is_inner = |k: &usize| leads[*k] == [true; 2] && model.variables[*k].integer;
+    let leads_on = |var: Var| leads.get(var.index()).is_some_and(|leads| leads[BELOW]);
+    let pairs = pairs.iter().filter(|&&row| terms(&model.rows[row]).any(|term| leads_on(term.0)));
+    ((0..leads.len()).filter(is_inner).map(Var::new).collect(), pairs.copied().collect())
 }
 
 /// Per column, the order to follow upwards and downwards. A column is walked only once.
@@ -87,38 +94,65 @@ impl Prover<'_> {
     pub(super) fn prove_chain(&mut self, binary: Var) -> Option<Structure> {
         let [up, down] = self.chains.steps[binary.index()].take()?;
         self.index.is_available(binary).then_some(())?;
-        let mut chain = self.walk(up, ABOVE);
+        self.columns.set(binary.index(), 0);
+        let (mut chain, is_borrowed) = self.walk(up, ABOVE);
         chain.reverse();
         chain.push((binary, 1.0));
-        chain.extend(self.walk(down, BELOW));
+        chain.extend(self.walk(down, BELOW).0);
+        self.columns.clear();
         let continuous = chain.iter().filter(|member| !self.index.variable(member.0).integer);
         (continuous.count() >= 2).then_some(())?;
 
         let mut structure = Structure::new(Kind::Incremental);
-        structure.columns = chain.iter().map(|member| member.0).collect();
         structure.rows = self.implied_orders(&chain);
+        let top = chain[0].0;
+        if is_borrowed || (self.index.can_switch(top) && self.is_seen(top)) {
+            structure.switch = Some(chain.remove(0).0);
+        }
         structure.vertices.push([]);
         structure.pieces.push(Piece::new([0])?);
         // A binary that nothing else sees needs no vertex: it rises with the next member.
-        let mut listed = 0;
-        for (position, &(var, _)) in chain.iter().enumerate() {
+        let mut rising = Vec::new();
+        for &(var, unit) in &chain {
             let integer = self.index.variable(var).integer;
-            let mut rows = self.index.entries(var).iter();
-            if !integer
-                || self.index.cost(var) != 0.0
-                || rows.any(|entry| self.rows.get(entry.0).is_none())
-            {
-                let vertex = structure.vertices.push(chain[listed..=position].iter().copied());
+            rising.push((var, unit));
+            structure.columns.push(var);
+            for (spare, row) in self.spare_binaries(var, unit).filter(|_| !integer) {
+                rising.push((spare, 1.0));
+                structure.columns.push(spare);
+                structure.rows.push(row);
+            }
+            if !integer || self.is_seen(var) {
+                let vertex = structure.vertices.push(rising.drain(..));
                 structure.pieces.push(Piece::new([vertex - usize::from(!integer), vertex])?);
-                listed = position + 1;
             }
         }
         Some(structure)
     }
 
+    /// Whether a member has a cost, or a row besides the chain's.
+    fn is_seen(&self, var: Var) -> bool {
+        let mut rows = self.index.entries(var).iter();
+        self.index.cost(var) != 0.0 || rows.any(|entry| self.rows.get(entry.0).is_none())
+    }
+
+    /// Binaries outside the chain whose only use is to be at least a member, each with its row.
+    fn spare_binaries(&self, member: Var, unit: f64) -> impl Iterator<Item = (Var, usize)> {
+        self.index.entries(member).iter().filter_map(move |&(row, _)| {
+            let order =
+                Order::of(self.index.row(row)).filter(|order| order.ends[BELOW] == member)?;
+            let spare = order.ends[ABOVE];
+            let is_spare = is_binary(self.index.variable(spare))
+                && self.is_unowned(spare)
+                && self.index.entries(spare).len() == 1
+                && self.index.cost(spare) == 0.0;
+            (is_spare && nearly_equal(unit, order.ratio)).then_some((spare, row))
+        })
+    }
+
     /// The members beyond a binary towards one end, each with its unit. The last one's bound closes
-    /// the chain.
-    fn walk(&mut self, mut step: Option<Order>, end: usize) -> Vec<(Var, f64)> {
+    /// the chain. Also tells whether that one is a binary that can only be a switch.
+    fn walk(&mut self, mut step: Option<Order>, end: usize) -> (Vec<(Var, f64)>, bool) {
         let mut members: Vec<(Var, f64)> = Vec::new();
         while let Some(order) = step {
             let var = order.ends[end];
@@ -126,10 +160,18 @@ impl Prover<'_> {
             let unit = order.unit(end, members.last().map_or(1.0, |member| member.1));
             let fits =
                 if variable.integer { nearly_equal(1.0, unit) } else { spans(variable, unit) };
-            if !fits || !self.index.is_available(var) || self.index.set(var).is_some() {
+            if !fits || self.columns.get(var.index()).is_some() {
                 break;
             }
-            let Some(steps) = self.chains.steps[var.index()].take() else { break };
+            let is_free = self.index.is_available(var) && self.index.set(var).is_none();
+            let Some(steps) = self.chains.steps[var.index()].take_if(|_| is_free) else {
+                if end == ABOVE && self.index.can_switch(var) {
+                    members.push((var, 1.0));
+                    return (members, true);
+                }
+                break;
+            };
+            self.columns.set(var.index(), 0);
             members.push((var, if variable.integer { 1.0 } else { unit }));
             step = steps[end];
         }
@@ -142,7 +184,7 @@ impl Prover<'_> {
             };
             !variable.integer && !closes
         });
-        members
+        (members, false)
     }
 
     /// The rows that order two members as the chain does, among them its own. They are also marked.
@@ -150,13 +192,13 @@ impl Prover<'_> {
         for (position, member) in chain.iter().enumerate() {
             self.columns.set(member.0.index(), position);
         }
-        for (position, &(var, unit)) in chain.iter().enumerate() {
+        for (position, &(var, unit)) in chain.iter().enumerate().skip(1) {
             for &(row, _) in self.index.entries(var) {
-                let order = Order::of(self.index.row(row)).filter(|order| order.ends[ABOVE] == var);
+                let order = Order::of(self.index.row(row)).filter(|order| order.ends[BELOW] == var);
                 let is_implied = order.is_some_and(|order| {
-                    let below = self.columns.get(order.ends[BELOW].index());
-                    below.is_some_and(|below| {
-                        below > position && nearly_equal(chain[below].1, order.unit(BELOW, unit))
+                    let above = self.columns.get(order.ends[ABOVE].index());
+                    above.is_some_and(|above| {
+                        above < position && nearly_equal(unit, order.unit(BELOW, chain[above].1))
                     })
                 });
                 if is_implied {

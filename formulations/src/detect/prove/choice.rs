@@ -1,21 +1,28 @@
 //! Binaries of which one is set, each with continuous columns of its own that lie in a simplex times
-//! the binary: multiple choice and the disaggregated convex combination.
+//! the binary: multiple choice and the disaggregated convex combination. A binary may also switch
+//! weights with selectors of their own, and the binaries may sum to a switch.
 
 use breakline_model::Var;
 
 use super::polytope::Polytope;
 use super::{Prover, unit};
-use crate::detect::index::{is_binary, is_equation, is_homogeneous, terms};
+use crate::detect::index::{is_equation, is_homogeneous, terms};
 use crate::detect::structure::{Kind, Piece, Structure};
 
 impl Prover<'_> {
-    pub(super) fn prove_choice(&mut self, row: usize) -> Option<Structure> {
-        let mut structure = Structure::new(Kind::MultipleChoice);
-        let mut with_columns = 0;
-        for (binary, _) in terms(self.index.row(row)) {
+    pub(super) fn prove_choice(&mut self, row: usize, switch: Option<Var>) -> Option<Structure> {
+        let mut structure = Structure { switch, ..Structure::new(Kind::MultipleChoice) };
+        let (mut options, mut with_columns) = (0, 0);
+        for (binary, _) in terms(self.index.row(row)).filter(|term| Some(term.0) != switch) {
             self.index.attempt(binary).then_some(())?;
+            options += 1;
             structure.columns.push(binary);
-            if self.add_weights(binary, &mut structure).is_some() {
+            if let Some(hull) = self.hull_of(binary) {
+                structure.kind = Kind::Hull;
+                self.add_polytope(binary, hull, &mut structure)?;
+            } else if self.add_selected(binary, &mut structure).is_some()
+                || self.add_weights(binary, &mut structure).is_some()
+            {
                 structure.kind = Kind::Disaggregated;
             } else if let Some(polytope) = self.polytope_of(binary) {
                 self.add_polytope(binary, polytope, &mut structure)?;
@@ -28,28 +35,48 @@ impl Prover<'_> {
         }
         structure.rows.push(row);
         // Mostly bare binaries are an ordinary choice, which is better left to the search.
-        (with_columns >= 2 && 4 * with_columns >= self.index.census(row).total())
-            .then_some(structure)
+        (with_columns >= 2 && 4 * with_columns >= options).then_some(structure)
     }
 
-    /// An SOS2 set whose members sum to a binary: the function when that is one, zero otherwise.
-    pub(super) fn prove_switched(&mut self, set: usize) -> Option<Structure> {
-        let members = &self.index.model.sets[set].members;
-        (members.len() > 2).then_some(())?;
-        let first = members.first().copied().filter(|&first| self.index.is_available(first))?;
-        let binary = self.index.entries(first).iter().find_map(|&(row, _)| {
-            let census = self.index.census(row);
-            (census.integer == 1 && census.continuous == members.len()).then_some(())?;
-            let mut columns = terms(self.index.row(row)).map(|term| term.0);
-            columns.find(|&var| is_binary(self.index.variable(var)))
+    /// Weights that sum to `binary` and have selectors of their own. Changes nothing but the
+    /// attempts unless it succeeds.
+    fn add_selected(&mut self, binary: Var, structure: &mut Structure) -> Option<()> {
+        let has_selectors = |row: usize| {
+            let weights = terms(self.index.row(row)).filter(|term| term.0 != binary);
+            let mut others = weights.take(2).flat_map(|term| self.index.entries(term.0));
+            others.any(|other| other.0 != row && self.index.census(other.0).integer > 0)
+        };
+        let (row, _) = self.own_rows(binary).find(|&(row, coefficient)| {
+            let data = self.index.row(row);
+            is_equation(data)
+                && has_selectors(row)
+                && self.weights_in(row, binary, -coefficient).is_some()
         })?;
-        self.index.attempt(binary).then_some(())?;
-        let mut structure = Structure::new(Kind::Sos2);
-        structure.columns.push(binary);
-        self.add_weights(binary, &mut structure)?;
-        let off = structure.vertices.push([]);
-        structure.pieces.push(Piece::new([off])?);
-        (structure.sets == [set]).then_some(structure)
+        // That proof has its own use for the marks.
+        std::mem::swap(&mut self.columns, &mut self.spare_columns);
+        self.rows.clear();
+        self.columns.clear();
+        let inner = self.prove_weights(row, Some(binary));
+        std::mem::swap(&mut self.columns, &mut self.spare_columns);
+        let is_unowned = |var: &Var| self.columns.get(var.index()).is_none();
+        let inner = inner.filter(|inner| {
+            inner.code_when_off.is_empty() && inner.columns.iter().all(is_unowned)
+        })?;
+
+        let first = structure.vertices.len();
+        for vertex in inner.vertices.iter() {
+            structure.vertices.push([(binary, 1.0)].into_iter().chain(vertex.iter().copied()));
+        }
+        while structure.codes.len() < structure.pieces.len() {
+            structure.codes.push([]);
+        }
+        inner.codes.iter().for_each(|code| _ = structure.codes.push(code.iter().copied()));
+        let shifted = |piece: &Piece| Piece::new(piece.corners().iter().map(|&v| first + v));
+        structure.pieces.extend(inner.pieces.iter().filter_map(shifted));
+        inner.columns.iter().for_each(|&var| self.own(var, structure));
+        structure.rows.extend(inner.rows);
+        structure.sets.extend(inner.sets);
+        Some(())
     }
 
     /// The rows with zero sides in which `binary` is the only integer, with its coefficient.
@@ -65,7 +92,7 @@ impl Prover<'_> {
         self.index.is_available(var) && self.columns.get(var.index()).is_none()
     }
 
-    fn own(&mut self, var: Var, structure: &mut Structure) {
+    pub(super) fn own(&mut self, var: Var, structure: &mut Structure) {
         self.columns.set(var.index(), structure.columns.len());
         structure.columns.push(var);
     }
@@ -120,7 +147,7 @@ impl Prover<'_> {
     ) -> Option<()> {
         let first = structure.vertices.len();
         for corner in &polytope.corners {
-            let own = polytope.columns.iter().copied().zip(*corner);
+            let own = polytope.columns.iter().copied().zip(corner.iter().copied());
             structure.vertices.push([(binary, 1.0)].into_iter().chain(own));
         }
         structure.pieces.push(Piece::new(first..structure.vertices.len())?);

@@ -9,7 +9,7 @@
 
 use smallvec::{SmallVec, smallvec};
 
-use crate::detect::noise;
+use crate::detect::noise::noise;
 use crate::detect::storage::Lists;
 use crate::detect::structure::Piece;
 
@@ -21,6 +21,12 @@ const VISITS_PER_ENTRY: usize = 400;
 
 /// A weight counts as forced to zero when a row leaves it no more than this.
 const NEGLIGIBLE_WEIGHT: f64 = 1e-8;
+
+/// A row's noise may be at most this share of its smallest coefficient on a weight.
+const MOST_NOISE: f64 = 1e-3;
+
+/// The search asks whether to stop after this many visits.
+const VISITS_PER_POLL: usize = 1 << 16;
 
 type PerInteger<T> = SmallVec<[T; 24]>;
 
@@ -69,6 +75,21 @@ struct Active<'a> {
     measured: usize,
 }
 
+/// The visits that the search has left.
+struct Budget<'s> {
+    left: usize,
+    is_stopped: &'s dyn Fn() -> bool,
+}
+
+impl Budget<'_> {
+    fn spend(&mut self, visits: usize) -> Option<()> {
+        let left = self.left.checked_sub(visits)?;
+        let is_poll = left / VISITS_PER_POLL != self.left / VISITS_PER_POLL;
+        self.left = left;
+        (!is_poll || !(self.is_stopped)()).then_some(())
+    }
+}
+
 /// What a row has to say about a node.
 enum Verdict {
     Infeasible,
@@ -77,10 +98,17 @@ enum Verdict {
 }
 
 impl Inequality {
-    pub fn new(weights: Vec<f64>, integers: Vec<(usize, f64)>, limit: f64) -> Inequality {
+    /// `None` if a weight is lost in the noise of the row's other numbers.
+    pub fn new(
+        weights: Vec<f64>,
+        mut integers: Vec<(usize, f64)>,
+        limit: f64,
+    ) -> Option<Inequality> {
+        integers.sort_unstable_by_key(|term| term.0);
         let entries = weights.iter().chain(integers.iter().map(|term| &term.1));
         let noise = noise(entries.fold(limit.abs(), |most, entry| most.max(entry.abs())));
-        Inequality { weights, integers, limit, noise }
+        let is_clear = weights.iter().all(|&a| a == 0.0 || noise <= MOST_NOISE * a.abs());
+        is_clear.then_some(Inequality { weights, integers, limit, noise })
     }
 
     fn weight_range(&self, support: &[usize]) -> [f64; 2] {
@@ -101,10 +129,11 @@ impl Inequality {
 
 impl System {
     /// `None` if the feasible set is not shown to be a union of points, segments and triangles.
-    pub fn faces(&self) -> Option<Faces> {
+    pub fn faces(&self, is_stopped: &dyn Fn() -> bool) -> Option<Faces> {
         self.bounds.iter().all(|[lower, upper]| lower <= upper).then_some(())?;
         let lines = self.inequalities.len() + self.orders.len();
-        let mut budget = VISITS_PER_ENTRY * lines * (self.width + self.bounds.len());
+        let left = VISITS_PER_ENTRY * lines * (self.width + self.bounds.len());
+        let mut budget = Budget { left, is_stopped };
         let mut faces = Faces::default();
         let unseen = |row| Active { row, pending: true, range: [0.0; 2], measured: 0 };
         let mut open = vec![Node {
@@ -113,7 +142,7 @@ impl System {
             active: self.inequalities.iter().map(unseen).collect(),
         }];
         while let Some(mut node) = open.pop() {
-            budget = budget.checked_sub(node.support.len() + node.bounds.len())?;
+            budget.spend(node.support.len() + node.bounds.len() + node.active.len())?;
             if let Some(sibling) = self.orders.iter().find_map(|places| node.split_set(places)) {
                 open.extend([sibling, node]);
             } else if node.support.is_empty() || !node.propagate(&mut budget)? {
@@ -124,7 +153,7 @@ impl System {
                     .codes
                     .push(node.bounds.iter().map(|&[lower, upper]| 0f64.clamp(lower, upper)));
             } else {
-                let sibling = node.split_integer()?;
+                let sibling = node.split_integer(&mut budget)?;
                 open.extend([sibling, node]);
             }
         }
@@ -150,27 +179,28 @@ impl<'a> Node<'a> {
     fn set_bounds(&mut self, k: usize, bounds: [f64; 2]) {
         if std::mem::replace(&mut self.bounds[k], bounds) != bounds {
             for active in &mut self.active {
-                active.pending |= active.row.integers.iter().any(|term| term.0 == k);
+                active.pending |=
+                    active.row.integers.binary_search_by_key(&k, |term| term.0).is_ok();
             }
         }
     }
 
     /// Applies the rows until nothing changes, and tells whether the node may be feasible.
-    fn propagate(&mut self, budget: &mut usize) -> Option<bool> {
-        while self.active.iter().any(|active| active.pending) || self.fix_unopposed() {
+    fn propagate(&mut self, budget: &mut Budget) -> Option<bool> {
+        while self.active.iter().any(|active| active.pending) || self.fix_unopposed(budget)? {
             // Backwards, so that dropping a row moves only one that has had its turn.
             for position in (0..self.active.len()).rev() {
                 let active = &mut self.active[position];
                 if !std::mem::take(&mut active.pending) {
                     continue;
                 }
-                *budget = budget.checked_sub(self.support.len() + active.row.integers.len())?;
+                budget.spend(self.support.len() + active.row.integers.len())?;
                 if std::mem::replace(&mut active.measured, self.support.len()) != self.support.len()
                 {
                     active.range = active.row.weight_range(&self.support);
                 }
                 let Active { row, range, .. } = *active;
-                match self.apply(row, range)? {
+                match self.apply(row, range, budget)? {
                     Verdict::Infeasible => return Some(false),
                     Verdict::Redundant => _ = self.active.swap_remove(position),
                     Verdict::Open => {}
@@ -180,7 +210,12 @@ impl<'a> Node<'a> {
         Some(true)
     }
 
-    fn apply(&mut self, row: &Inequality, [least, most]: [f64; 2]) -> Option<Verdict> {
+    fn apply(
+        &mut self,
+        row: &Inequality,
+        [least, most]: [f64; 2],
+        budget: &mut Budget,
+    ) -> Option<Verdict> {
         if most + row.integer_activity(&self.bounds, 1, None) <= row.limit + row.noise {
             return Some(Verdict::Redundant);
         }
@@ -192,6 +227,7 @@ impl<'a> Node<'a> {
         for &(k, b) in &row.integers {
             let [lower, upper] = self.bounds[k];
             if b.abs() * (upper - lower) > slack + row.noise || slack.is_infinite() {
+                budget.spend(row.integers.len() + self.active.len())?;
                 let others = row.integer_activity(&self.bounds, 0, Some(k));
                 let reach = ((row.limit + row.noise - least - others) / b.abs()).floor();
                 match b > 0.0 {
@@ -211,7 +247,7 @@ impl<'a> Node<'a> {
     }
 
     /// Fixes each integer that all active rows push the same way: that value allows the most.
-    fn fix_unopposed(&mut self) -> bool {
+    fn fix_unopposed(&mut self, budget: &mut Budget) -> Option<bool> {
         let mut pushed: PerInteger<_> = smallvec![[false; 2]; self.bounds.len()];
         for &(k, b) in self.active.iter().flat_map(|active| &active.row.integers) {
             pushed[k][usize::from(b < 0.0)] = true;
@@ -220,16 +256,17 @@ impl<'a> Node<'a> {
         for (k, &[down, up]) in pushed.iter().enumerate().filter(|(_, [down, up])| down != up) {
             let [end, other] = [up, down].map(|side| self.bounds[k][usize::from(side)]);
             if end != other && end.is_finite() {
+                budget.spend(self.active.len())?;
                 self.set_bounds(k, [end; 2]);
                 fixed = true;
             }
         }
-        fixed
+        Some(fixed)
     }
 
     /// Keeps the lower half of an integer's range and gives the upper; `None` if no integer of an
     /// active row has a finite range left.
-    fn split_integer(&mut self) -> Option<Node<'a>> {
+    fn split_integer(&mut self, budget: &mut Budget) -> Option<Node<'a>> {
         // The size of the support with each integer at its lower and at its upper bound.
         let mut sizes: PerInteger<_> = smallvec![None; self.bounds.len()];
         for &Active { row, range: [least, _], .. } in &self.active {
@@ -240,6 +277,7 @@ impl<'a> Node<'a> {
                     let size =
                         &mut sizes[k].get_or_insert([self.support.len(); 2])[usize::from(b > 0.0)];
                     if range == 1.0 && slack - b.abs() <= row.noise {
+                        budget.spend(self.support.len())?;
                         let kept =
                             self.support.iter().filter(|&&v| row.weights[v] <= least + row.noise);
                         *size = kept.count().min(*size);

@@ -8,7 +8,7 @@ use super::Prover;
 use crate::detect::index::{is_homogeneous, nearly_equal, sides, spans, terms};
 
 /// A column in more rows than this is not tried as a binary's own, since many binaries may ask.
-const MOST_ROWS: usize = 32;
+pub(super) const MOST_ROWS: usize = 32;
 /// Rows of a binary that are tried.
 const MOST_TRIES: usize = 4;
 
@@ -16,11 +16,12 @@ const MOST_TRIES: usize = 4;
 type HalfPlane = [f64; 3];
 type Few<T> = SmallVec<[T; 3]>;
 
+#[derive(Default)]
 pub(super) struct Polytope {
     pub columns: Few<Var>,
     pub rows: Few<usize>,
     /// The columns' values at each corner.
-    pub corners: Few<[f64; 2]>,
+    pub corners: Few<Few<f64>>,
 }
 
 impl Prover<'_> {
@@ -43,14 +44,16 @@ impl Prover<'_> {
 
     /// The columns of a short row apart from `binary`, if all could be its own.
     fn usable_columns(&self, row: usize, binary: Var) -> Option<Few<Var>> {
-        let usable = |&var: &Var| {
-            self.is_unowned(var)
-                && !self.index.variable(var).integer
-                && self.index.set(var).is_none()
-                && self.index.entries(var).len() <= MOST_ROWS
-        };
         let columns = terms(self.index.row(row)).map(|term| term.0).filter(|&var| var != binary);
-        columns.map(|var| Some(var).filter(usable)).collect()
+        columns.map(|var| self.is_usable(var).then_some(var)).collect()
+    }
+
+    /// Whether a column could be a binary's own.
+    pub(super) fn is_usable(&self, var: Var) -> bool {
+        self.is_unowned(var)
+            && !self.index.variable(var).integer
+            && self.index.set(var).is_none()
+            && self.index.entries(var).len() <= MOST_ROWS
     }
 
     fn polytope(&self, binary: Var, columns: Few<Var>) -> Option<Polytope> {
@@ -76,7 +79,9 @@ impl Prover<'_> {
         let within_bounds = |corner: &[f64; 2]| {
             columns.iter().zip(corner).all(|(&var, &value)| spans(self.index.variable(var), value))
         };
-        corners.iter().all(within_bounds).then_some(Polytope { columns, rows, corners })
+        corners.iter().all(within_bounds).then_some(())?;
+        let corners = corners.iter().map(|corner| Few::from_slice(corner)).collect();
+        Some(Polytope { columns, rows, corners })
     }
 
     /// A row's coefficients, if its sides are zero and it holds only `columns` and `binary`.

@@ -3,12 +3,12 @@
 //! The segments must form paths. A link along which the paths follow one another without overlap
 //! is the input. Where two paths meet there is a jump; where they leave a gap, the outputs are drawn
 //! across it and one more function keeps the input out of it. A single path needs no such link: its
-//! input can be a parameter.
+//! input can be a parameter. So can that of several, with a gap between each and the next.
 
 use breakline_model::{Curve, Function, Var};
 
 use super::{by_rank, outputs, weld};
-use crate::detect::link::Link;
+use crate::detect::link::{Link, Place};
 use crate::detect::storage::Lists;
 use crate::detect::structure::Piece;
 
@@ -19,20 +19,35 @@ struct Route {
     breaks: Vec<bool>,
 }
 
-pub(super) fn functions(pieces: &[Piece], links: &mut [Link]) -> Option<Vec<Function>> {
+pub(super) fn functions(
+    pieces: &[Piece],
+    links: &mut [Link],
+    may_overlap: bool,
+) -> Option<Vec<Function>> {
     let count = links[0].activity.len();
     let paths = match paths(pieces, count).filter(|paths| paths.len() == 1) {
         Some(paths) => paths,
-        None => paths(&weld(pieces, links), count)?,
+        None => {
+            let welded = weld(pieces, links);
+            paths(&welded, count).or_else(|| may_overlap.then(|| one_by_one(&welded)))?
+        }
     };
     // Less than this is linear, or one fixed charge.
     (paths.items().len() >= 3).then_some(())?;
-    let mut ranked = by_rank(links).into_iter().filter(|&link| links[link].row.is_some());
+    let ranked = by_rank(links).into_iter();
+    let mut ranked = ranked.filter(|&link| links[link].place != Place::Objective);
     match ranked.find_map(|input| Some((input, route(&paths, &links[input])?))) {
         Some((input, route)) => along_link(links, input, &route),
-        None if paths.len() == 1 => along_parameter(links, &paths[0]),
+        None if paths.len() == 1 || may_overlap => along_parameter(links, &paths),
         None => None,
     }
+}
+
+/// Each piece as a path of its own.
+fn one_by_one(pieces: &[Piece]) -> Lists<usize> {
+    let mut paths = Lists::default();
+    pieces.iter().for_each(|piece| _ = paths.push(piece.corners().iter().copied()));
+    paths
 }
 
 /// The connected components as lists of vertices, if each is a path.
@@ -81,7 +96,7 @@ fn route(paths: &Lists<usize>, input: &Link) -> Option<Route> {
     let rises = route.vertices.windows(2).zip(&route.breaks[1..]).all(|(pair, &is_break)| {
         let step = input.coordinate(pair[1]) - input.coordinate(pair[0]);
         // A step that is only noise would make a vertical segment pass for a steep one.
-        if is_break { step >= 0.0 } else { step * input.scale.abs() > input.noise }
+        if is_break { step >= 0.0 } else { step > 0.0 && !input.is_level(pair[0], pair[1]) }
     });
     rises.then_some(route)
 }
@@ -110,12 +125,20 @@ fn along_link(links: &mut [Link], input: usize, route: &Route) -> Option<Vec<Fun
     Some(functions)
 }
 
-fn along_parameter(links: &[Link], path: &[usize]) -> Option<Vec<Function>> {
-    let parameter: Vec<f64> = (0..path.len()).map(|k| k as f64).collect();
-    let function = |(output, link)| {
-        Some(function(links.len(), output, curve(&parameter, &coordinates(link, path))?))
+fn along_parameter(links: &[Link], paths: &Lists<usize>) -> Option<Vec<Function>> {
+    let vertices = paths.items();
+    let parameter: Vec<f64> = (0..vertices.len()).map(|k| k as f64).collect();
+    let along = |(output, link)| {
+        Some(function(links.len(), output, curve(&parameter, &coordinates(link, vertices))?))
     };
-    links.iter().enumerate().map(function).collect()
+    let mut functions: Vec<Function> =
+        links.iter().enumerate().map(along).collect::<Option<_>>()?;
+    if paths.len() > 1 {
+        let gaps = paths.iter().enumerate().flat_map(|(gaps, path)| path.iter().map(move |_| gaps));
+        let gapless: Vec<f64> = gaps.enumerate().map(|(k, gaps)| (k - gaps) as f64).collect();
+        functions.push(function(links.len() + 1, links.len(), curve(&gapless, &parameter)?));
+    }
+    Some(functions)
 }
 
 fn coordinates(link: &Link, vertices: &[usize]) -> Vec<f64> {

@@ -8,17 +8,19 @@ use std::cmp::Reverse;
 use breakline_model::Function;
 
 use super::link::Link;
-use super::structure::{Piece, Structure};
+use super::structure::{Kind, Piece, Structure};
 
 /// Functions that allow exactly the links' values that the structure does. Variable `k` stands for
-/// link `k`, and the one after the last link for a parameter along a curve.
+/// link `k`, and those after the last link for parameters along a curve.
 pub(super) fn functions(structure: &Structure, links: &mut [Link]) -> Option<Vec<Function>> {
     if links.is_empty() {
         None
     } else if structure.pieces.iter().any(|piece| piece.corners().len() == 3) {
         surface::functions(&weld(&structure.pieces, links), links)
     } else {
-        curve::functions(&structure.pieces, links)
+        // Big-M rows without a domain for each piece often let the pieces overlap.
+        let may_overlap = structure.kind == Kind::BigM;
+        curve::functions(&structure.pieces, links, may_overlap)
     }
 }
 
@@ -42,7 +44,7 @@ fn weld(pieces: &[Piece], links: &mut [Link]) -> Vec<Piece> {
 /// The links, those most like an input first.
 fn by_rank(links: &[Link]) -> Vec<usize> {
     let mut order: Vec<usize> = (0..links.len()).collect();
-    order.sort_by_key(|&link| (Reverse(links[link].rank), links[link].row));
+    order.sort_by_key(|&link| (Reverse(links[link].rank), links[link].place));
     order
 }
 
@@ -69,10 +71,11 @@ fn affine(input: &Link, link: &Link, vertices: &[usize]) -> Option<[f64; 2]> {
         (vertices.iter().copied().min_by(order)?, vertices.iter().copied().max_by(order)?);
     let rise = link.activity[last] - link.activity[first];
     let run = input.coordinate(last) - input.coordinate(first);
-    let scale = if rise.abs() <= link.noise { 0.0 } else { rise / run };
+    let scale = if link.is_level(first, last) { 0.0 } else { rise / run };
     let offset = link.activity[first] - scale * input.coordinate(first);
-    let fits =
-        |&v: &usize| (offset + scale * input.coordinate(v) - link.activity[v]).abs() <= link.noise;
+    let fits = |&v: &usize| {
+        (offset + scale * input.coordinate(v) - link.activity[v]).abs() <= link.noise[v]
+    };
     (scale.abs() < breakline_model::INFINITE && vertices.iter().all(fits))
         .then_some([offset, scale])
 }

@@ -32,7 +32,7 @@ pub(super) fn functions(pieces: &[Piece], links: &mut [Link]) -> Option<Vec<Func
     let mut pairs = (1..axes.len()).flat_map(|b| (0..b).map(move |a| (a, b)));
     let (pair, grid, diagonals) = pairs.find_map(|(a, b)| {
         let mut pair = [&axes[a], &axes[b]];
-        pair.sort_by_key(|axis| links[axis.link].row);
+        pair.sort_by_key(|axis| links[axis.link].place);
         Some((pair, grid(pair, &vertices)?, diagonals(pair, pieces)?))
     })?;
 
