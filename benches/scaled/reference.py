@@ -50,7 +50,20 @@ def ask_highs(twin: Model) -> Reference:
     witness = {name: values[name] * (abs(values[name]) > NOISE) for name in twin.variables}
     if any(values[ray] > REACH / 2 for ray in rays) or violation(twin, witness):
         return Reference("unknown")
+    # A ray that starts high and falls slowly beats this solution only far beyond the reach.
+    if rays and may_fall_without_end(mip, rays) and (status := exact_status(twin)) != "optimal":
+        return Reference(status)
     return Reference("optimal", witness)
+
+
+def may_fall_without_end(mip: Model, rays: list[str]) -> bool:
+    """Whether the relaxation is unbounded once the rays have no end."""
+    solver = loaded(mip)
+    for k, row in enumerate(mip.rows):
+        if any(row.terms.get(ray) == 1 and row.lower < row.upper for ray in rays):
+            solver.changeRowBounds(k, -highspy.kHighsInf, highspy.kHighsInf)
+    solver.setOptionValue("solve_relaxation", True)
+    return run(solver) != "optimal"
 
 
 def run(solver: highspy.Highs) -> str:
