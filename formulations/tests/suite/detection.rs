@@ -256,7 +256,7 @@ fn weights_that_sum_to_a_switch_are_found() {
     let switch = equate_to_binary(&mut file, weights);
     file.objective.terms.push((switch, 3.0));
     let detected = detect(&file).unwrap();
-    for (values, on) in [([0.0, 0.0, 0.0], 0.0), ([0.0, 0.0, 3.0], 1.0), ([2.5, 8.0, 3.0], 1.0)] {
+    for (values, on) in [([0.0, 0.0, 0.0], 0.0), ([0.0, 0.0, 1.0], 1.0), ([2.5, 8.0, 1.0], 1.0)] {
         assert_eq!(check(&detected.model, &values, 0.0), []);
         let restored = detected.restore(&values);
         assert_eq!((check(&file, &restored, 0.0), restored[switch.index()]), (vec![], on));

@@ -47,7 +47,7 @@ pub fn mutate(file: &mut Model, original: &Model, rng: &mut impl Rng) {
         0 | 1 => file.rows[row].terms[term].1 += step,
         2 => _ = file.rows[row].terms.remove(term),
         3 => add(&mut file.rows[row].terms),
-        4 => add(&mut file.rows[row % original.rows.len()].terms),
+        4 => add(&mut file.rows[row % original.rows.len().max(1)].terms),
         5 => add(&mut file.objective.terms),
         6 => file.rows[row].lower -= step.abs(),
         7 => file.rows[row].upper += step,

@@ -24,7 +24,8 @@ const ROWS_PER_PICK: usize = 32;
 
 /// In the coordinates of the shared columns, followed by the private ones.
 struct Alternative {
-    pick: Var,
+    /// With its value when it is set.
+    pick: (Var, f64),
     private: SmallVec<[Var; 3]>,
     binding: Vec<HalfSpace>,
 }
@@ -60,8 +61,10 @@ impl Prover<'_> {
         set: Option<usize>,
         structure: &mut Structure,
     ) -> Option<Disjunction> {
-        let picks: Vec<Var> = terms(self.index.row(choice)).map(|term| term.0).collect();
-        for &pick in &picks {
+        let sum = self.index.row(choice);
+        let unit = |coefficient: f64| if set.is_some() { sum.upper / coefficient } else { 1.0 };
+        let picks: Vec<(Var, f64)> = terms(sum).map(|(pick, a)| (pick, unit(a))).collect();
+        for &(pick, _) in &picks {
             let is_free = match set {
                 Some(set) => self.index.attempt_in_sos1(pick, set),
                 None => self.index.attempt(pick),
@@ -70,7 +73,7 @@ impl Prover<'_> {
         }
         let mut found =
             Disjunction { shared: SmallVec::new(), alternatives: Vec::new(), standing: Vec::new() };
-        for (number, &pick) in picks.iter().enumerate() {
+        for (number, &(pick, unit)) in picks.iter().enumerate() {
             self.columns.set(pick.index(), number);
             for &(row, _) in self.index.entries(pick).iter().filter(|entry| entry.0 != choice) {
                 let is_short = self.index.census(row).total() <= MOST_COLUMNS + 1;
@@ -81,7 +84,11 @@ impl Prover<'_> {
             }
             let private = self.sort_columns(pick, number, &mut found.shared)?;
             structure.columns.extend([pick].iter().chain(&private));
-            found.alternatives.push(Alternative { pick, private, binding: Vec::new() });
+            found.alternatives.push(Alternative {
+                pick: (pick, unit),
+                private,
+                binding: Vec::new(),
+            });
         }
         (found.shared.len() >= 2).then_some(())?;
         for alternative in &mut found.alternatives {
@@ -149,11 +156,11 @@ impl Prover<'_> {
         shared: &[Var],
         standing: &mut Vec<HalfSpace>,
     ) -> Option<()> {
-        let Alternative { pick, private, binding } = alternative;
+        let Alternative { pick: (pick, unit), private, binding } = alternative;
         for &(row, _) in self.index.entries(*pick).iter().filter(|entry| entry.0 != choice) {
             let at =
                 |value| self.half_spaces(row, shared.iter().chain(&*private), Some((*pick, value)));
-            for (off, on) in at(0.0)?.into_iter().zip(at(1.0)?) {
+            for (off, on) in at(0.0)?.into_iter().zip(at(*unit)?) {
                 binding.push(on);
                 if !self.holds_throughout(&off, shared) {
                     // It must hold for its own alternative too, and so be a relaxation of it.
@@ -200,7 +207,7 @@ impl Prover<'_> {
             for corner in corners(&columns, binding, &found.standing)? {
                 let own = private.iter().zip(&corner[found.shared.len()..]);
                 let own = own.map(|(&var, at)| (var, at.value));
-                add_vertex(structure, [(*pick, 1.0)].into_iter().chain(own), &corner);
+                add_vertex(structure, [*pick].into_iter().chain(own), &corner);
             }
             structure.pieces.extend(Piece::new(first..structure.vertices.len()));
         }
@@ -265,7 +272,7 @@ impl Prover<'_> {
             let ends = segment.ends.map(|x| {
                 let mut corner = [Rough::exact(x); 2];
                 corner[output] = segment.at(x);
-                add_vertex(structure, [(pick, 1.0)], &corner)
+                add_vertex(structure, [pick], &corner)
             });
             structure.pieces.extend(Piece::new(ends));
         }

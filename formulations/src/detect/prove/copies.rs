@@ -15,7 +15,7 @@ impl Prover<'_> {
             let row = self.rows.marked()[position];
             let (census, data) = (self.index.census(row), self.index.row(row));
             let splits_one = self.rows.get(row) == Some(1) && census.integer == 0;
-            if splits_one && census.continuous > 2 && is_equation(data) && data.upper == 0.0 {
+            if splits_one && census.continuous > 1 && is_equation(data) && data.upper == 0.0 {
                 self.cast_copy(row, cast, structure);
             }
         }
@@ -36,6 +36,10 @@ impl Prover<'_> {
             }
         }
         let ((number, full), (copy, coefficient)) = (weight?, copy?);
+        // With no copy at zero it may be an input or an output, unless only a row of its own uses it.
+        let is_alone = |entry: &(usize, f64)| self.index.census(entry.0).total() == 1;
+        let is_idle = matches!(self.index.entries(copy), [a, b] if is_alone(a) || is_alone(b));
+        (!dead.is_empty() || (is_idle && self.index.cost(copy) == 0.0)).then_some(())?;
         let unit = -full / coefficient;
         (spans(self.index.variable(copy), unit) && self.index.attempt(copy)).then_some(())?;
         cast.summed.push((number, (copy, unit)));

@@ -115,7 +115,7 @@ fn big_m_seeds(model: &Model, sums: &[Sum], choices: &[Sum]) -> Vec<Seed> {
         let row =
             Some(&model.rows[position]).filter(|_| switch.is_none() && !by_first.is_empty())?;
         let set = *terms(row).find_map(|term| by_first.get(&term.0))?;
-        let is_pick = |(var, a)| model.variable(var).upper > 0.0 && nearly_equal(a, row.upper);
+        let is_pick = |(var, _)| model.variable(var).upper > 0.0;
         let is_whole = terms(row).count() == model.sets[set].members.len();
         (is_whole && terms(row).all(is_pick)).then_some(Seed::BigM(position, Some(set)))
     };
