@@ -40,7 +40,7 @@ impl Prover<'_> {
     /// `row` sums the picks to one. They are binaries, or the members of the SOS1 set `set`.
     pub(super) fn prove_big_m(&mut self, row: usize, set: Option<usize>) -> Option<Structure> {
         let mut structure = Structure::new(Kind::BigM);
-        let disjunction = self.disjunction(row, set, &mut structure)?;
+        let mut disjunction = self.disjunction(row, set, &mut structure)?;
         structure.shared = (disjunction.shared.iter())
             .map(|&column| Shared { column, side: 0.0, values: Vec::new(), sizes: Vec::new() })
             .collect();
@@ -48,7 +48,10 @@ impl Prover<'_> {
             Some((output, side)) => {
                 self.add_envelope(&disjunction, output, side, &mut structure)?
             }
-            None => self.add_simplices(&disjunction, &mut structure)?,
+            None => {
+                self.add_bounding_rows(&mut disjunction);
+                self.add_simplices(&disjunction, &mut structure)?
+            }
         }
         structure.rows.push(row);
         structure.sets.extend(set);
@@ -197,6 +200,19 @@ impl Prover<'_> {
         }
     }
 
+    /// The same for rows on one shared column: the half of a level piece's equation that needs no M.
+    fn add_bounding_rows(&self, found: &mut Disjunction) {
+        let searched = ROWS_PER_PICK * found.alternatives.len();
+        let entries =
+            found.shared.iter().flat_map(|&var| self.index.entries(var).iter().take(searched));
+        let is_bound = |&row: &usize| {
+            self.index.census(row).total() == 1 && self.index.row(row).condition.is_none()
+        };
+        let rows = entries.map(|entry| entry.0).filter(is_bound).take(2 * MOST_SHARED);
+        let spaces = rows.filter_map(|row| self.half_spaces(row, found.shared.iter(), None));
+        found.standing.extend(spaces.flatten());
+    }
+
     fn add_simplices(&self, found: &Disjunction, structure: &mut Structure) -> Option<()> {
         for Alternative { pick, private, binding } in &found.alternatives {
             (!(self.is_stopped)()).then_some(())?;
@@ -220,14 +236,19 @@ impl Prover<'_> {
         (is_plane && found.shared.len() == 2).then_some(())?;
         let binding = found.alternatives.iter().flat_map(|alternative| &alternative.binding);
         let spaces = binding.chain(&found.standing);
+        let is_bounded = |which: usize| {
+            let variable = self.index.variable(found.shared[which]);
+            (variable.upper - variable.lower).is_finite()
+        };
         let fits = |&(output, side): &(usize, f64)| {
-            let input = self.index.variable(found.shared[1 - output]);
             let on_input = spaces.clone().filter(|space| space.normal[output] == 0.0).count();
-            (on_input > 0 || (input.upper - input.lower).is_finite())
+            (on_input > 0 || is_bounded(1 - output))
                 && spaces.clone().all(|space| side * space.normal[output] <= 0.0)
         };
-        // An output tends to have a cost.
-        let likeness = |fit: &(usize, f64)| self.index.cost(found.shared[fit.0]) != 0.0;
+        // Where all lines slope one way, either fits. An input tends to have bounds, an output a cost.
+        let likeness = |fit: &(usize, f64)| {
+            (is_bounded(1 - fit.0), self.index.cost(found.shared[fit.0]) != 0.0)
+        };
         [(0, 1.0), (0, -1.0), (1, 1.0), (1, -1.0)].into_iter().filter(fits).max_by_key(likeness)
     }
 
