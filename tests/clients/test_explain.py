@@ -33,7 +33,8 @@ def draw(seed):
         | {"breakpoints": [[-1, 2, 6], [0, 5]]},
     ]
     sets = [
-        {"name": f"s{kind}", "type": f"sos{kind}", "members": rng.sample(amounts, 3)} for kind in (1, 2)
+        {"name": f"s{kind}", "type": f"sos{kind}", "members": rng.sample(amounts, 3)}
+        for kind in (1, 2)
     ]
     model = {"version": 1, "variables": variables, "functions": functions, "sets": sets}
     model |= {"constraints": [], "objective": {"sense": "min", "terms": {"z": 1}}}
@@ -124,7 +125,9 @@ def test_the_conflict_is_infeasible_and_needs_every_member(seed):
     call = ["breakline", "explain", "-", "--json", "--time-limit", "30"]
     answer = json.loads(subprocess.check_output(call, input=json.dumps(model), text=True))
     assert (answer["status"], answer["irreducible"]) == ("infeasible", True)
-    members = {(kind, name) for kind in ("constraints", "functions", "sets") for name in answer[kind]}
+    members = {
+        (kind, name) for kind in ("constraints", "functions", "sets") for name in answer[kind]
+    }
     members |= {(bound["side"], bound["variable"]) for bound in answer["bounds"]}
     assert members <= members_of(model)
     assert not is_feasible(model, members)
