@@ -1,0 +1,1 @@
+"""Drawn models in the hands of Gurobi, CPLEX, Xpress and OR-Tools."""
