@@ -7,9 +7,11 @@
 use std::borrow::Cow;
 
 use breakline_model::{Model, Row, Var, Variable};
+use rustc_hash::FxHashSet;
 
 use crate::Format;
-use crate::auxiliary::AUXILIARY_PREFIX;
+use crate::auxiliary::{AUXILIARY_PREFIX, is_auxiliary};
+use crate::names::fresh_name;
 
 fn constant_name() -> String {
     format!("{AUXILIARY_PREFIX}constant)")
@@ -21,6 +23,9 @@ fn twin_prefix() -> String {
 
 pub(crate) fn with_standins(model: &Model, format: Format) -> Cow<'_, Model> {
     let mut written = Cow::Borrowed(model);
+    let names = model.variables.iter().map(|v| &*v.name).chain(model.rows.iter().map(|r| &*r.name));
+    let taken: FxHashSet<&str> = names.filter(|name| is_auxiliary(name)).collect();
+    let fresh = |name: String| fresh_name(name, |name| taken.contains(name));
     for (index, variable) in model.variables.iter().enumerate().filter(|v| v.1.semicontinuous) {
         let Variable { lower, upper, integer, .. } = *variable;
         if !integer && 0.0 < lower && lower <= upper {
@@ -34,7 +39,7 @@ pub(crate) fn with_standins(model: &Model, format: Format) -> Cow<'_, Model> {
         if lower > upper || (lower..=upper).contains(&0.0) {
             continue;
         }
-        let (name, sign) = (format!("{}{})", twin_prefix(), index + 1), lower.signum());
+        let (name, sign) = (fresh(format!("{}{})", twin_prefix(), index + 1)), lower.signum());
         let [near, far] = if sign > 0.0 { [lower, upper] } else { [-upper, -lower] };
         let twin = Variable { semicontinuous: true, ..Variable::continuous(&name, near, far) };
         let terms = vec![(Var::new(index), -sign), (written.add_variable(twin), 1.0)];
@@ -42,7 +47,7 @@ pub(crate) fn with_standins(model: &Model, format: Format) -> Cow<'_, Model> {
     }
     if format == Format::Lp && model.objective.constant != 0.0 {
         let written = written.to_mut();
-        let one = written.add_variable(Variable::continuous(constant_name(), 1.0, 1.0));
+        let one = written.add_variable(Variable::continuous(fresh(constant_name()), 1.0, 1.0));
         let constant = std::mem::take(&mut written.objective.constant);
         written.objective.terms.push((one, constant));
     }
@@ -52,7 +57,8 @@ pub(crate) fn with_standins(model: &Model, format: Format) -> Cow<'_, Model> {
 /// Undoes [`with_standins`] wherever its columns are still as it wrote them.
 pub(crate) fn remove_standins(model: &mut Model) {
     let (constant_name, twin_prefix) = (constant_name(), twin_prefix());
-    let is_standin = |v: &Variable| v.name == constant_name || v.name.starts_with(&twin_prefix);
+    let is_standin =
+        |v: &Variable| v.name.starts_with(&constant_name) || v.name.starts_with(&twin_prefix);
     if !model.variables.iter().any(is_standin) {
         return;
     }
@@ -64,7 +70,8 @@ pub(crate) fn remove_standins(model: &mut Model) {
         let Variable { name, lower, upper, semicontinuous, .. } = &variables[var.index()];
         let constant = objective.constant + cost;
         let is_one = [*lower, *upper] == [1.0; 2] && !semicontinuous && uses[var.index()] == 1;
-        if *name == constant_name && is_one && constant.abs() < breakline_model::INFINITE {
+        if name.starts_with(&constant_name) && is_one && constant.abs() < breakline_model::INFINITE
+        {
             (objective.constant, gone[var.index()]) = (constant, true);
         }
         !gone[var.index()]

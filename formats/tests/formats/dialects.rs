@@ -158,6 +158,14 @@ fn what_solvers_read_differently_is_written_with_stand_ins() {
 }
 
 #[test]
+fn a_stand_in_whose_name_is_taken_is_still_removed() {
+    let rows = "c: __aux(constant) + __aux(semi,1) <= 4\nBounds\n 2 <= x <= 5\nSemi Integers\n x";
+    let mut original = model(&lp(rows));
+    original.objective.constant = 3.0;
+    assert_eq!(model(&written(&original, Format::Lp)), original);
+}
+
+#[test]
 fn each_vendor_gets_its_own_sections_or_a_refusal() {
     let folder = tempfile::tempdir().unwrap();
     let with = |breakpoints: [f64; 3]| {
