@@ -39,7 +39,11 @@ pub fn end_rays(model: &Model) -> Option<Model> {
             let bound = implied[input.index()][side];
             let is_open = widen(stated[side]).is_infinite() && slopes[side].is_some();
             match is_open && bound.abs() <= FARTHEST && !variable.semicontinuous {
-                true => bound + [-MARGIN, MARGIN][side] * bound.abs().max(1.0),
+                true => {
+                    let eased = bound + [-MARGIN, MARGIN][side] * bound.abs().max(1.0);
+                    // Some solvers refuse or mishandle a fractional bound on an integer.
+                    if variable.integer { [eased.ceil(), eased.floor()][side] } else { eased }
+                }
                 false => stated[side],
             }
         });

@@ -3,6 +3,16 @@
 use crate::support::{EXAMPLES, Folder, assert_close, assert_optimal, endless};
 
 #[test]
+fn a_ray_is_written_as_far_as_the_rows_let_its_input_go() {
+    let folder = Folder::new();
+    let rest = "Bounds\n n free\nGenerals\n n\nGeneral Constraints\n size: z = ABS ( n )\nEnd\n";
+    folder.write("m.lp", format!("Maximize\n z\nSubject To\n -13 <= 2 n <= 8\n{rest}"));
+    folder.run("convert m.lp out.lp --formulation inc").succeeded();
+    assert!(folder.read("out.lp").contains(" -6 <= n <= 4\n"), "{}", folder.read("out.lp"));
+    assert_optimal(&folder.solve("out.lp"), 6.0);
+}
+
+#[test]
 fn converting_keeps_the_optimum() {
     let folder = Folder::new();
     for (file, optimum) in EXAMPLES {
