@@ -94,18 +94,13 @@ impl Explanation {
 
     /// The linear and indicator constraints of the conflict, with their names.
     pub fn constraints(&self) -> impl Iterator<Item = (&str, Row)> {
-        self.members().filter_map(|member| match member {
-            Member::Row(k) => Some((self.model.rows[k].name.as_str(), self.handles.row_at(k))),
-            _ => None,
-        })
+        let rows = self.found.conflict().into_iter().flat_map(|it| it.constraints(&self.model));
+        rows.map(|(name, k)| (name, self.handles.row_at(k)))
     }
 
     /// The names of the conflict's functions.
     pub fn functions(&self) -> impl Iterator<Item = &str> {
-        self.members().filter_map(|member| match member {
-            Member::Function(k) => Some(self.model.functions[k].name.as_str()),
-            _ => None,
-        })
+        self.found.conflict().into_iter().flat_map(|conflict| conflict.functions(&self.model))
     }
 
     /// The names of the conflict's sets.

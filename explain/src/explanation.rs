@@ -1,7 +1,9 @@
 //! What is found out about a model.
 
+use breakline_formats::{is_auxiliary, stated_name};
 use breakline_model::{Model, Var};
 use breakline_solver::Status;
+use rustc_hash::FxHashSet;
 
 use crate::member::Member;
 use crate::part::Part;
@@ -54,6 +56,27 @@ pub struct Conflict {
 }
 
 impl Conflict {
+    /// The rows, each with its name. A file's general constraint counts once, under its own name.
+    pub fn constraints<'m>(&self, model: &'m Model) -> Vec<(&'m str, usize)> {
+        let mut seen = FxHashSet::default();
+        let rows = self.members.iter().filter_map(|&member| match member {
+            Member::Row(k) => Some((stated_name(&model.rows[k].name), k)),
+            _ => None,
+        });
+        rows.filter(|row| seen.insert(row.0)).collect()
+    }
+
+    /// The names of the functions, but for the parts of one of the [`constraints`](Self::constraints).
+    pub fn functions<'m>(&self, model: &'m Model) -> Vec<&'m str> {
+        let mut seen: FxHashSet<_> = self.constraints(model).into_iter().map(|row| row.0).collect();
+        let names = self.members.iter().filter_map(|&member| match member {
+            Member::Function(k) => Some(model.functions[k].name.as_str()),
+            _ => None,
+        });
+        let stated = names.filter(|name| !is_auxiliary(name) || seen.insert(stated_name(name)));
+        stated.map(stated_name).collect()
+    }
+
     /// The members as a model of their own, with the user's names and no objective.
     pub fn to_model(&self, model: &Model) -> Model {
         Part::new(model, &self.members).named(model)

@@ -1,5 +1,6 @@
 //! An explanation in plain words and the user's names.
 
+use breakline_formats::stated_name;
 use breakline_model::{Function, Model, Row, Sense, Set, SetKind, Shape, Var, widen};
 
 use crate::explanation::{Conflict, Explanation};
@@ -84,9 +85,9 @@ impl Words<'_> {
     fn member(&self, member: Member) -> (String, String) {
         let Model { rows, functions, sets, .. } = self.model;
         match member {
-            Member::Row(k) => (format!("constraint {}", rows[k].name), self.row(&rows[k])),
+            Member::Row(k) => (label("constraint", &rows[k].name), self.row(&rows[k])),
             Member::Function(k) => {
-                (format!("function {}", functions[k].name), self.function(&functions[k]))
+                (label("function", &functions[k].name), self.function(&functions[k]))
             }
             Member::Set(k) => (format!("set {}", sets[k].name), self.set(&sets[k])),
             Member::Bound(var, side) => (format!("{} bound", side.name()), self.bound(var, side)),
@@ -158,6 +159,13 @@ impl Words<'_> {
             0 => names.join(", "),
             more => format!("{} and {more} more", names.join(", ")),
         }
+    }
+}
+
+fn label(kind: &str, name: &str) -> String {
+    match stated_name(name) {
+        whole if whole != name => format!("part of {whole}"),
+        _ => format!("{kind} {name}"),
     }
 }
 

@@ -49,6 +49,13 @@ pub fn is_auxiliary(name: &str) -> bool {
     name.starts_with(AUXILIARY_PREFIX)
 }
 
+/// The name under which the user knows a row or function: `g` for `__aux(g,2)`, which a reader made
+/// for the general constraint `g`.
+pub fn stated_name(name: &str) -> &str {
+    let label = name.strip_prefix(AUXILIARY_PREFIX).and_then(|rest| rest.rsplit_once(','));
+    label.map(|(label, _)| label).filter(|label| !label.is_empty()).unwrap_or(name)
+}
+
 /// The variables to show in an answer: all but those, named `__pwl(x)` and `__aux(...)`, that a
 /// reader added for piecewise-linear costs and general constraints.
 pub fn user_variables(model: &Model) -> impl Iterator<Item = (Var, &Variable)> {

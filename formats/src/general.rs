@@ -21,7 +21,7 @@ const INF: f64 = f64::INFINITY;
 const BROKEN_BY: f64 = 1e-3;
 
 /// The most bytes of a constraint's name that are repeated in those of its variables.
-const LONGEST_LABEL: usize = 40;
+const LONGEST_LABEL: usize = 255;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Operator {

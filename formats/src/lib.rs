@@ -39,7 +39,7 @@ mod vendor;
 mod write;
 
 pub use atomic::AtomicFile;
-pub use auxiliary::{complete_values, is_auxiliary, user_variables};
+pub use auxiliary::{complete_values, is_auxiliary, stated_name, user_variables};
 pub use error::{ReadError, WriteError};
 pub use format::Format;
 pub use options::ReadOptions;

@@ -134,6 +134,26 @@ fn at_the_time_limit_the_conflict_is_marked_as_reducible() -> Tested {
 }
 
 #[test]
+fn a_general_constraint_keeps_its_own_name() {
+    let folder = Folder::new();
+    let file = |least: u32| {
+        format!(
+            "Minimize\n r\nSubject To\n need: r >= {least}\nBounds\n x <= 2\n y <= 3\n\
+             General Constraints\n peak: r = MAX ( x , y )\nEnd\n"
+        )
+    };
+    folder.write("m.lp", file(4));
+    let answer = folder.run("explain m.lp --json").answer();
+    assert_eq!(
+        (&answer["constraints"], &answer["functions"]),
+        (&json!(["need", "peak"]), &json!([]))
+    );
+    assert!(folder.run("explain m.lp").stdout.contains("part of peak"));
+    folder.write("m.lp", file(1));
+    assert_eq!(folder.solve("m.lp --duals")["duals"], json!({"need": 1.0, "peak": 0.0}));
+}
+
+#[test]
 fn the_ray_of_a_linear_model_keeps_its_rows() {
     let folder = Folder::new();
     folder.write("m.lp", "Maximize\n 3 sale - buy - idle\nSubject To\n sale - 2 buy <= 4\nEnd\n");

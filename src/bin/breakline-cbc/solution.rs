@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use breakline_formats::user_variables;
+use breakline_formats::{is_auxiliary, user_variables};
 use breakline_model::Model;
 use breakline_solver::Outcome;
 
@@ -42,7 +42,7 @@ pub fn write(
     };
     let duals = outcome.duals.as_ref();
     if matches!(listing, Listing::All | Listing::NonzeroRowsAndColumns) {
-        for (k, row) in model.rows.iter().enumerate() {
+        for (k, row) in model.rows.iter().enumerate().filter(|(_, row)| !is_auxiliary(&row.name)) {
             let activity = row.terms.iter().map(|&(var, a)| a * value(var.index())).sum();
             entry(k, &row.name, activity, duals.map(|duals| duals.rows[k]))?;
         }

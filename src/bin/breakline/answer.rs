@@ -2,7 +2,7 @@
 
 use std::fmt::{self, Write};
 
-use breakline_formats::user_variables;
+use breakline_formats::{is_auxiliary, user_variables};
 use breakline_model::Model;
 use breakline_solver::{Outcome, Settings, relative_gap};
 use serde::{Serialize, Serializer};
@@ -69,7 +69,8 @@ struct RowValues<'a>(&'a Model, &'a Outcome);
 impl<'a> RowValues<'a> {
     fn named(&self) -> impl Iterator<Item = (&'a str, f64)> + use<'a> {
         let duals = self.1.duals.iter().flat_map(|duals| &duals.rows);
-        self.0.rows.iter().zip(duals).map(|(row, &dual)| (row.name.as_str(), unsigned_zero(dual)))
+        let own = self.0.rows.iter().zip(duals).filter(|(row, _)| !is_auxiliary(&row.name));
+        own.map(|(row, &dual)| (row.name.as_str(), unsigned_zero(dual)))
     }
 }
 

@@ -139,11 +139,15 @@ struct Bound<'a> {
 
 impl<'a> Members<'a> {
     fn new(model: &'a Model, conflict: &Conflict) -> Members<'a> {
-        let mut all = Members { irreducible: conflict.is_irreducible, ..Members::default() };
+        let mut all = Members {
+            irreducible: conflict.is_irreducible,
+            constraints: conflict.constraints(model).into_iter().map(|row| row.0).collect(),
+            functions: conflict.functions(model),
+            ..Members::default()
+        };
         for &member in &conflict.members {
             match member {
-                Member::Row(k) => all.constraints.push(&model.rows[k].name),
-                Member::Function(k) => all.functions.push(&model.functions[k].name),
+                Member::Row(_) | Member::Function(_) => {}
                 Member::Set(k) => all.sets.push(&model.sets[k].name),
                 Member::Bound(var, side) => {
                     all.bounds
