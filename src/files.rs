@@ -105,7 +105,7 @@ impl Model {
     }
 
     /// Writes an `.mps` or `.lp` file with its curves whole, in the sections of one solver.
-    /// Functions with a formulation of their own, which a surface needs, are written in that.
+    /// Functions with a formulation of their own are written in that, and other surfaces in `zzi`.
     pub fn write_for(&self, path: impl AsRef<Path>, vendor: Vendor) -> Result<(), Error> {
         self.inner.validate().map_err(Error::model)?;
         let written =

@@ -34,9 +34,15 @@ pub fn export(
 }
 
 /// [`export`] for a solver's own sections, in which curves stay whole. Their rays are ended where
-/// the model limits them, since Xpress calls such a model unbounded otherwise.
+/// the model limits them, since Xpress calls such a model unbounded otherwise. No solver has a
+/// section for surfaces, so they get `zzi`.
 pub fn export_whole(model: &Model) -> Result<Model, FormulationError> {
-    Ok(export(&ready_for(model, None), Some(Formulation::Native))?.into_owned())
+    let mut ready = ready_for(model, None).into_owned();
+    for function in ready.functions.iter_mut().filter(|f| matches!(f.shape, Shape::Surface(..))) {
+        let own = function.formulation.filter(|&own| own != Formulation::Native);
+        function.formulation = own.or(Some(Formulation::Zzi));
+    }
+    Ok(export(&ready, Some(Formulation::Native))?.into_owned())
 }
 
 /// Formulates the functions of a valid model for a JSON file, in which native ones stay as they are.

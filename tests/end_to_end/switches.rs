@@ -41,7 +41,7 @@ fn every_export_has_the_same_optimum() {
         assert!((0..4).any(|k| answer["values"][format!("on{k}")] == 0.0));
         folder.run("check model.json best.sol").succeeded();
         let named = formulations(has_grid).filter(|&it| !has_grid || it != Formulation::Native);
-        let vendors = ["gurobi", "cplex", "xpress"].into_iter().filter(|_| !has_grid);
+        let vendors = ["gurobi", "cplex", "xpress"];
         let flags = named.map(|it| format!("--formulation {it}"));
         let flags = flags.chain(vendors.map(|it| format!("--vendor {it}")));
         for flag in flags {
