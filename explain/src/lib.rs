@@ -29,7 +29,7 @@ pub use member::{Member, Side};
 use part::Part;
 pub use words::describe;
 
-/// The most that [`evident_conflict`] spends on making its conflict smaller.
+/// The most that [`evident_conflict`] spends beyond propagation.
 const AT_ONCE: Duration = Duration::from_millis(250);
 
 /// Explains a model. Of the settings, the time and memory limits, the threads, the seed, detection
@@ -46,11 +46,18 @@ pub fn explain(model: &Model, settings: &Settings) -> Result<Explanation, SolveE
     })
 }
 
-/// The conflict of a valid model, if propagating its bounds shows one. Time is about linear in the
-/// model's size.
-pub fn evident_conflict(model: &Model) -> Option<Conflict> {
+/// The conflict of a valid model, if propagating its bounds shows one, in time about linear in the
+/// model's size. Where a solve `needed_no_search`, the other means get a moment too.
+pub fn evident_conflict(model: &Model, needed_no_search: bool) -> Option<Conflict> {
     let whole = Part::new(model, &Member::all(model));
-    let members = whole.origins(propagate::conflict(&whole.model)?);
-    let judge = Judge::new(&Settings { time_limit: Some(AT_ONCE), ..Settings::default() });
-    Some(reduce::conflict(model, members, 0, &judge))
+    let propagated = propagate::conflict(&whole.model).map(|members| whole.origins(members));
+    let brief = Settings { time_limit: Some(AT_ONCE), threads: Some(1), ..Settings::default() };
+    match propagated {
+        Some(members) => Some(reduce::conflict(model, members, 0, &Judge::new(&brief))),
+        None if needed_no_search => match explain(model, &brief) {
+            Ok(Explanation::Infeasible(conflict)) if conflict.is_irreducible => Some(conflict),
+            _ => None,
+        },
+        None => None,
+    }
 }

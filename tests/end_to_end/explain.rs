@@ -134,6 +134,18 @@ fn at_the_time_limit_the_conflict_is_marked_as_reducible() -> Tested {
 }
 
 #[test]
+fn solve_names_a_cause_that_propagation_does_not_see() {
+    let folder = Folder::new();
+    let rows = "least: x - y >= 2\n other: x + y <= 9\n most: 2 x - 2 y <= 3";
+    folder.write(
+        "m.lp",
+        format!("Minimize\n x\nSubject To\n {rows}\nBounds\n x free\n y free\nEnd\n"),
+    );
+    let text = folder.run("solve m.lp").succeeded().stdout;
+    assert!(text.contains("These 2 cannot") && text.contains("constraint most"), "{text}");
+}
+
+#[test]
 fn a_general_constraint_keeps_its_own_name() {
     let folder = Folder::new();
     let file = |least: u32| {

@@ -7,7 +7,7 @@ use breakline_explain::{Conflict, Explanation, Member, describe, evident_conflic
 use breakline_formats::{AtomicFile, Format, WriteError};
 use breakline_model::{Model, Var};
 use breakline_process::{Signals, default_memory_limit};
-use breakline_solver::{Settings, Status};
+use breakline_solver::{Outcome, Settings, Status};
 use serde::{Serialize, Serializer};
 
 use crate::convert;
@@ -78,11 +78,11 @@ pub fn run(args: &Args, started: Instant) -> Result<(), Failure> {
     saved.and(print(text.as_bytes()))
 }
 
-/// For a solve with this status: the cause if it is evident, and where to learn more.
-pub fn hint(model: &Model, status: Status, file: &Path) -> Option<String> {
+/// For a solve with this outcome: the cause if it is evident, and where to learn more.
+pub fn hint(model: &Model, outcome: &Outcome, file: &Path) -> Option<String> {
     let command = format!("`breakline explain {}`", file.display());
-    match status {
-        Status::Infeasible => Some(match evident_conflict(model) {
+    match outcome.status {
+        Status::Infeasible => Some(match evident_conflict(model, outcome.nodes <= 1) {
             Some(conflict) => {
                 let cause = describe(model, &Explanation::Infeasible(conflict), MOST_LINES_AT_ONCE);
                 format!("\n{cause}\n{command} can write the conflict as JSON or as a model.\n")

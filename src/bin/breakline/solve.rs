@@ -124,7 +124,7 @@ pub fn run(args: &Args, started: Instant) -> Result<(), Failure> {
         true => print(&answer::json(&model, &outcome, &settings)?),
         false => print(answer::text(&model, &outcome)?.as_bytes()),
     };
-    let why = || hint(&model, outcome.status, &args.file).unwrap_or_default();
+    let why = || hint(&model, &outcome, &args.file).unwrap_or_default();
     if args.json && !args.quiet {
         tell(&why());
     }
