@@ -24,6 +24,15 @@ pub fn hastened(work: u64) -> u64 {
 #[inline(always)]
 pub fn learnt(_: &Relaxation<'_>, _: &Incumbent) {}
 
+/// A bound from the windows must not pass the known optimum.
+pub fn windows(_: f64, _: &Incumbent) {}
+
+/// Tests withhold what patches find, so that more is checked before the optimum is known.
+#[inline(always)]
+pub fn withholds_patches() -> bool {
+    false
+}
+
 /// Marks the start of the search on a presolved model, or that presolve found none feasible.
 pub fn enter_stage(_: Option<&Model>, _: &Incumbent) {}
 
@@ -53,6 +62,8 @@ impl Watch {
 
     #[inline(always)]
     pub fn kept(&self, _step: &str, _: &Relaxation<'_>, _: &Incumbent) {}
+
+    pub fn tightened(&self, _: &Relaxation<'_>, _: &Incumbent) {}
 
     #[inline(always)]
     pub fn bounded(&self, _step: &str, _: &Relaxation<'_>, _bound: f64, _: &Incumbent) {}

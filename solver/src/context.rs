@@ -6,6 +6,8 @@ use breakline_model::Model;
 
 use crate::Settings;
 use crate::numerics::Units;
+use crate::parallel;
+use crate::problem::Problem;
 use crate::stages::Stages;
 use crate::stop::Stop;
 
@@ -33,17 +35,48 @@ pub struct Subproblem<'m> {
 /// Returns the best values found, and the work that it took.
 pub type SubSolver = fn(Subproblem<'_>, &Settings, &Stop) -> (Option<Vec<f64>>, u64);
 
+/// A request to search an excerpt of the problem.
+pub struct Task {
+    pub problem: Problem,
+    /// A solution of it.
+    pub start: Option<Vec<f64>>,
+    /// The absolute gap at which the search ends.
+    pub tolerance: f64,
+    pub budget: u64,
+}
+
+pub struct Found {
+    /// Ever better ones, the start among them.
+    pub solutions: Vec<Vec<f64>>,
+    pub bound: f64,
+    /// Whether the search ended within its budget.
+    pub is_solved: bool,
+    pub work: u64,
+}
+
+pub type TaskSolver = fn(Task, &Settings, &Stop) -> Found;
+
 pub struct Context<'a> {
     pub settings: &'a Settings,
     pub stop: &'a Stop,
     pub stages: &'a Stages<'a>,
     pub role: Role,
     pub sub_solver: SubSolver,
+    pub task_solver: TaskSolver,
 }
 
 impl Context<'_> {
     pub fn records_nodes(&self) -> bool {
         self.settings.record_nodes && self.role == Role::Main
+    }
+
+    pub fn search(&self, task: Task) -> Found {
+        (self.task_solver)(task, self.settings, self.stop)
+    }
+
+    /// Searches on all threads. What is found does not depend on their timing.
+    pub fn search_all(&self, tasks: Vec<Task>) -> Vec<Found> {
+        parallel::map(tasks, self.threads(), |task| self.search(task))
     }
 
     pub fn is_light(&self) -> bool {

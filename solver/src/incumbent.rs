@@ -4,7 +4,6 @@ use std::sync::Arc;
 
 use breakline_model::Model;
 
-use crate::index::RowId;
 use crate::numerics::Units;
 use crate::numerics::tolerance::{
     ABSOLUTE_GAP, CLEAN, INTEGRALITY, LEAST_TERMS, RESOLUTION, ROUNDING, SAME, ZERO, slack,
@@ -62,6 +61,8 @@ pub struct Incumbent {
     pub fresh: Vec<Arc<Solution>>,
     gap: f64,
     absolute_gap: f64,
+    /// A gap that is allowed whatever the objective. An excerpt's own says nothing of the whole's.
+    pub tolerance: f64,
     /// A base and a step, if every objective of the current problem is the base plus whole steps.
     lattice: Option<(f64, f64)>,
     /// A bound at or above this rules out any improvement at all.
@@ -79,6 +80,7 @@ impl Incumbent {
             fresh: Vec::new(),
             gap: if gap >= 1.0 { 1.0 } else { gap * (1.0 - 1e-6) },
             absolute_gap: 0.99 * absolute_gap,
+            tolerance: 0.0,
             lattice: None,
             hopeless: f64::INFINITY,
         }
@@ -102,7 +104,7 @@ impl Incumbent {
     pub fn allowed_gap(&self, objective: f64) -> f64 {
         // The user's absolute gap would be a large share of an objective in small units.
         let absolute = self.absolute_gap.min(ABSOLUTE_GAP * objective.abs().max(1.0));
-        (self.gap * objective.abs()).max(absolute)
+        (self.gap * objective.abs()).max(absolute).max(self.tolerance)
     }
 
     fn resolution(&self) -> f64 {
@@ -182,7 +184,7 @@ impl Incumbent {
         }
         let mut columns = columns.to_vec();
         problem.settle(&mut columns);
-        let violation = violation(&columns, problem);
+        let violation = problem.violation(&columns);
         if violation > 10.0 * slack(0.0) {
             return Offer::Refused;
         }
@@ -202,16 +204,4 @@ impl Incumbent {
         self.fresh.push(solution);
         Offer::Taken
     }
-}
-
-/// The most by which values break a row, beyond the rounding of its terms.
-pub fn violation(columns: &[f64], problem: &Problem) -> f64 {
-    let excess = |(row, &[lower, upper]): (RowId, &[f64; 2])| {
-        let terms = problem.row(row).map(|(column, entry)| entry * columns[column]);
-        let (activity, magnitude) =
-            terms.fold((0.0, 0.0), |(sum, size), term: f64| (sum + term, size + term.abs()));
-        let excess = (lower - activity).max(activity - upper) - ROUNDING * magnitude;
-        if activity.is_nan() { f64::INFINITY } else { excess }
-    };
-    problem.sides.entries().map(excess).fold(0.0, f64::max)
 }

@@ -39,6 +39,8 @@ ids! {
     SetId,
     /// The axis of a zig-zag formulation.
     AxisId,
+    /// Columns that belong together in the constraint graph.
+    ClusterId,
 }
 
 /// One item for each index of a kind.

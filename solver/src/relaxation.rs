@@ -77,6 +77,19 @@ impl<'a> Relaxation<'a> {
         self.lp.solve(Limits { cutoff, pivots, should_stop: &|| stop.is_due() })
     }
 
+    /// Solves it for other costs, which stay. The LP's bound is then one on those, without an offset.
+    pub fn solve_for(&mut self, costs: &[f64], pivots: u64) -> Status {
+        let status = self.estimate(f64::INFINITY, pivots);
+        if status != Status::Optimal {
+            return status;
+        }
+        let stop = self.stop;
+        let status = self
+            .lp
+            .solve_for(costs, Limits { pivots, should_stop: &|| stop.is_due(), ..Limits::NONE });
+        self.read_solution(status)
+    }
+
     /// Solves it in wide arithmetic.
     pub fn solve_precisely(&mut self, cutoff: f64) -> Status {
         self.domain.publish(&mut self.lp);

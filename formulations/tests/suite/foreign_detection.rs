@@ -153,7 +153,7 @@ fn parts_and_long_sets_written_with_binaries_are_found() {
 
 #[test]
 fn a_near_miss_of_a_foreign_form_keeps_its_answer() {
-    let seeds = std::env::var("BREAKLINE_CASES").map_or(8, |cases| cases.parse().unwrap());
+    let seeds = std::env::var("BREAKLINE_CASES").map_or(12, |cases| cases.parse().unwrap());
     let (mut tried, mut replaced) = (0, 0);
     for seed in 0..seeds {
         let rng = &mut rng(!seed);

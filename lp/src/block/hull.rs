@@ -56,7 +56,15 @@ pub fn outline(points: &Points, region: Region, side: Face, hull: &mut Vec<u32>)
 #[inline]
 fn push_line(view: View<'_>, line: impl Iterator<Item = u32>, hull: &mut Vec<u32>) {
     let base = hull.len();
-    line.for_each(|point| view.push_point(point, base, hull));
+    for point in line {
+        view.push_point(point, base, hull);
+        // The lines of a product are straight, and rounding would make vertices of half their points.
+        while let [.., a, b, c] = hull[base..]
+            && view.is_straight(a, b, c)
+        {
+            hull.swap_remove(hull.len() - 2);
+        }
+    }
 }
 
 /// Writes, in order, the points of a grid's region that are on the hull of both their grid lines.

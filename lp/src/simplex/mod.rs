@@ -229,6 +229,14 @@ impl Simplex {
         }
     }
 
+    /// Solves for new costs from an optimal basis, which the primal simplex keeps feasible.
+    pub fn solve_for(&mut self, costs: &[f64], limits: Limits<'_>) -> Status {
+        self.set_costs(costs);
+        self.work += (10 * self.rows.nonzeros() + 60 * self.blocks.len()) as u64;
+        self.primal_simplex(Limits { pivots: self.pivots.saturating_add(limits.pivots), ..limits });
+        self.solve(limits)
+    }
+
     /// Returns nothing if the basis looks optimal and yet its duals prove too little.
     fn optimise(&mut self, limits: Limits<'_>) -> Option<Status> {
         const ROUNDS: usize = 12;

@@ -29,6 +29,9 @@ pub struct Selector {
     pub news: Option<Vec<Observation>>,
     /// Effort spent on trying candidates out.
     pub trial_work: u64,
+    /// Whether blocks and sets are tried out too. Where functions are mere costs, their priced error
+    /// ranks them well, and trials take more time than they save.
+    tries_all: bool,
     ranking: Vec<(f64, usize)>,
     basis: Snapshot,
 }
@@ -46,6 +49,7 @@ impl Selector {
             pseudocosts: Pseudocosts::new(problem),
             news: None,
             trial_work: 0,
+            tries_all: problem.has_outputs_in_rows(),
             ranking: Vec::new(),
             basis: Snapshot::default(),
         }
@@ -60,9 +64,9 @@ impl Selector {
         }
     }
 
-    /// Only integers are tried out: on blocks and sets, trials cost more time than they save.
     fn is_reliable(&self, subject: Subject) -> bool {
-        !matches!(subject, Subject::Integer(_)) || self.pseudocosts.experience(subject) >= RELIABLE
+        !(matches!(subject, Subject::Integer(_)) || self.tries_all)
+            || self.pseudocosts.experience(subject) >= RELIABLE
     }
 
     /// Picks among at least one candidate. Trials stop once `trial_work` reaches `trial_limit`; they

@@ -1,5 +1,6 @@
 //! Cuts: where they come from, and the pool that holds them. All hold in the whole tree.
 
+mod chains;
 pub mod points;
 mod pool;
 mod rows;
@@ -11,7 +12,7 @@ use breakline_lp::Row;
 use crate::constraints::concave::{self, ConcaveSum};
 use crate::constraints::set;
 use crate::domain::Empty;
-use crate::index::{Col, Id};
+use crate::index::{Col, Id, RowId};
 use crate::relaxation::Relaxation;
 
 /// The most rows of the tableau, and the most cuts from rows, in one round.
@@ -21,9 +22,11 @@ const MOST_CUTS: usize = 200;
 /// Asks each kind of constraint for cuts on the columns.
 #[derive(Clone, Default)]
 pub struct Separator {
-    /// Made when first needed: the problem's rows with what their separator has learnt, and the sums.
+    /// Made when first needed: the problem's rows with what their separator has learnt, the sums, and
+    /// the ends of the chains.
     rows: Option<(std::sync::Arc<[Row]>, rows::RowSeparator)>,
     sums: Option<Vec<ConcaveSum>>,
+    chains: Option<Vec<(RowId, f64)>>,
 }
 
 fn view(row: &Row) -> rows::RowView<'_> {
@@ -55,7 +58,8 @@ impl Separator {
     /// Whether the problem has anything that these cuts could act on.
     pub fn applies(&mut self, relaxation: &Relaxation<'_>) -> bool {
         let sums = self.sums.get_or_insert_with(|| concave::sums(&relaxation.domain));
-        relaxation.problem.has_discrete_columns() || !sums.is_empty()
+        let chains = self.chains.get_or_insert_with(|| chains::ends(&relaxation.problem));
+        relaxation.problem.has_discrete_columns() || !sums.is_empty() || !chains.is_empty()
     }
 
     /// Cuts that the LP's solution violates. At the root this also probes, which may narrow the domain.
@@ -73,7 +77,15 @@ impl Separator {
             .map(|sum| concave::separate(relaxation, sum, &mut cuts))
             .sum::<u64>();
         relaxation.other_work += on_sums + set::separate(relaxation, &mut cuts);
-        if relaxation.fractional().next().is_some() {
+        let mut found = Vec::new();
+        let ends = self.chains.iter().flatten();
+        relaxation.other_work +=
+            ends.map(|&end| chains::separate(relaxation, end, &mut found)).sum::<u64>();
+        found.sort_by(|a, b| b.0.total_cmp(&a.0));
+        // While a problem's own structure gives many cuts, the general ones would only be in their way.
+        let has_many = 8 * found.len() > relaxation.problem.blocks.len().max(8);
+        cuts.extend(found.into_iter().map(|cut| cut.1));
+        if !has_many && relaxation.fractional().next().is_some() {
             self.separate_rows(relaxation, pool, is_root, &mut cuts)?;
         }
         Ok(cuts)

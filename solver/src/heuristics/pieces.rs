@@ -6,8 +6,8 @@ use breakline_lp::Region;
 
 use super::Environment;
 use super::polish::{fix_discrete, pieces_at, rounded, solve_within};
-use crate::numerics::tolerance::{PROGRESS, ZERO};
-use crate::problem::{Block, Spot};
+use crate::numerics::tolerance::{INTEGRALITY, PROGRESS, ZERO};
+use crate::problem::{Block, Spot, Switch};
 use crate::relaxation::Relaxation;
 
 /// Searches from the LP's solution, and from the incumbent if it is better than `searched_from`.
@@ -22,9 +22,26 @@ pub fn search<'a>(
     {
         search_from(environment, plain, &best.columns, budget);
     }
-    let start = environment.relaxation.values().to_vec();
+    let mut start = environment.relaxation.values().to_vec();
     search_from(environment, plain, &start, budget);
+    if environment.incumbent.best.is_none() && switch_on(environment.relaxation, &mut start) {
+        search_from(environment, plain, &start, budget);
+    }
     *searched_from = environment.incumbent.objective();
+}
+
+/// Turns on every curve that the LP has a little on. Returns whether there was any.
+fn switch_on(relaxation: &Relaxation<'_>, values: &mut [f64]) -> bool {
+    let mut has_changed = false;
+    for Switch { binary, off_value } in
+        relaxation.problem.blocks.iter().filter_map(|block| block.switch)
+    {
+        let step = values[binary] - off_value;
+        if (INTEGRALITY..0.5).contains(&step.abs()) {
+            (values[binary], has_changed) = (off_value + step.signum(), true);
+        }
+    }
+    has_changed
 }
 
 pub fn search_from<'a>(

@@ -113,6 +113,29 @@ impl Block {
         })
     }
 
+    pub fn with_coordinate(&self, column: Col, values: &[f64]) -> Block {
+        let own = self
+            .columns()
+            .enumerate()
+            .map(|(which, column)| (column.index(), self.points.coordinate(which)));
+        let coordinates: Vec<(usize, &[f64])> = own.chain([(column.index(), values)]).collect();
+        Block { points: Arc::new(Points::new(&coordinates, self.points.width())), ..self.clone() }
+    }
+
+    /// The same on other columns.
+    pub fn moved(&self, place: impl Fn(Col) -> Col) -> Block {
+        let coordinates = self
+            .columns()
+            .enumerate()
+            .map(|(which, column)| (place(column).index(), self.points.coordinate(which)));
+        Block {
+            points: Arc::new(Points::new(&coordinates.collect::<Vec<_>>(), self.points.width())),
+            pieces: self.pieces.clone(),
+            switch: self.switch.map(|switch| Switch { binary: place(switch.binary), ..switch }),
+            function: self.function,
+        }
+    }
+
     /// The same curve through other points.
     pub fn through(&self, polyline: &Polyline<'_>) -> Block {
         let last = &polyline.coordinates[polyline.coordinates.len() - 1];
@@ -134,6 +157,13 @@ impl Block {
     #[inline]
     pub fn columns(&self) -> impl ExactSizeIterator<Item = Col> + Clone + '_ {
         self.points.columns().iter().map(|&column| Col::new(column))
+    }
+
+    /// Those of the outputs, without a switch.
+    pub fn outputs(&self) -> impl Iterator<Item = Col> + '_ {
+        self.columns()
+            .take(self.columns().len() - usize::from(self.switch.is_some()))
+            .skip(self.inputs())
     }
 
     #[inline]

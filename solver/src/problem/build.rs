@@ -95,6 +95,11 @@ impl Problem {
         };
         self.sets = model.sets.iter().map(as_set).collect();
         self.axes = model.zigzags.iter().filter(|_| use_zigzags).cloned().collect();
+        self.index_structures();
+    }
+
+    /// Tells the columns of their sets and axes, and lists the integers.
+    pub(super) fn index_structures(&mut self) {
         if !self.sets.is_empty() || !self.axes.is_empty() {
             self.structures = vec![Vec::new(); self.variables];
         }
@@ -185,6 +190,13 @@ impl Problem {
             id,
             Block::of_curve(&polyline, &columns, self.blocks[id].function, Some(switch)),
         );
+    }
+
+    /// Gives a block a further coordinate, which a variable equals.
+    pub fn add_coordinate(&mut self, id: BlockId, variable: Col, values: &[f64]) {
+        let column = self.tie_to(variable);
+        self.block_of[column] = Some(id);
+        self.set_block(id, self.blocks[id].with_coordinate(column, values));
     }
 
     /// Keeps some of the rows, which get new ids.

@@ -6,11 +6,13 @@
 
 mod block;
 mod build;
+mod excerpt;
 mod grouping;
 mod polyline;
 
 pub use block::{Block, Spot, Switch};
 pub use build::Blocks;
+pub use excerpt::Excerpt;
 pub use polyline::Polyline;
 
 use breakline_lp::{Lines, Program, Row};
@@ -18,6 +20,7 @@ use breakline_model::ZigZag;
 
 use crate::index::{AxisId, BlockId, Col, Id, Per, RowId, SetId};
 use crate::numerics::lattice::common_step;
+use crate::numerics::tolerance::{CLEAN, CLIPPING, ROUNDING};
 
 /// What a column takes part in, besides rows and blocks.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -121,6 +124,10 @@ impl Problem {
         })
     }
 
+    pub fn has_outputs_in_rows(&self) -> bool {
+        self.blocks.iter().flat_map(Block::outputs).any(|column| self.column(column).len() > 0)
+    }
+
     /// Whether anything but blocks needs branching.
     pub fn has_discrete_columns(&self) -> bool {
         !self.integers.is_empty() || !self.sets.is_empty() || !self.axes.is_empty()
@@ -129,6 +136,32 @@ impl Problem {
     /// The objective at a value per column.
     pub fn objective(&self, values: &[f64]) -> f64 {
         self.cost.iter().zip(values).fold(self.offset, |sum, (cost, value)| sum + cost * value)
+    }
+
+    /// By how much values break a row, beyond the rounding of its terms.
+    pub fn excess(&self, row: RowId, values: &[f64]) -> f64 {
+        let terms = self.row(row).map(|(column, entry)| entry * values[column]);
+        let (activity, magnitude) =
+            terms.fold((0.0, 0.0), |(sum, size), term: f64| (sum + term, size + term.abs()));
+        let [lower, upper] = self.sides[row];
+        let excess = (lower - activity).max(activity - upper) - ROUNDING * magnitude;
+        if activity.is_nan() { f64::INFINITY } else { excess }
+    }
+
+    /// The most by which they break any.
+    pub fn violation(&self, values: &[f64]) -> f64 {
+        self.sides.ids().map(|row| self.excess(row, values)).fold(0.0, f64::max)
+    }
+
+    pub fn is_within(&self, column: Col, value: f64) -> bool {
+        let margin = CLIPPING + ROUNDING * value.abs();
+        (self.lower[column] - margin..=self.upper[column] + margin).contains(&value)
+    }
+
+    /// Whether values keep the rows and bounds, cleanly.
+    pub fn holds(&self, values: &[f64]) -> bool {
+        self.cost.ids().all(|column| self.is_within(column, values[column]))
+            && self.violation(values) <= CLEAN
     }
 
     /// Brings values within their bounds, and zeroes the members of each set outside its heaviest
@@ -142,6 +175,18 @@ impl Problem {
             let window = first..=first + set.reach;
             let outside = set.members.iter().enumerate().filter(|(k, _)| !window.contains(k));
             outside.for_each(|(_, &member)| values[member] = 0.0);
+        }
+    }
+
+    /// Moves values to nearby ones that keep all but the rows: whole, settled and on the functions.
+    pub fn put_on_choices(&self, values: &mut [f64]) {
+        self.all_integers().for_each(|column| values[column] = values[column].round());
+        self.settle(values);
+        for block in self.blocks.iter() {
+            let spot = block.locate(block.points.whole(), values);
+            for (which, column) in block.columns().enumerate() {
+                values[column] = spot.interpolate(|point| block.points.coordinate(which)[point]);
+            }
         }
     }
 

@@ -10,6 +10,7 @@ use super::run::Run;
 use crate::Status;
 use crate::constraints::Subject;
 use crate::context::Role;
+use crate::disjoint::DisjointSets;
 use crate::incumbent::Incumbent;
 use crate::index::{Col, Id};
 use crate::numerics::Units;
@@ -37,21 +38,8 @@ struct Component {
 
 /// Per variable, the least variable that it is connected to.
 fn representatives(model: &Model) -> Vec<usize> {
-    fn find(parents: &mut [usize], mut at: usize) -> usize {
-        while parents[at] != at {
-            parents[at] = parents[parents[at]];
-            at = parents[at];
-        }
-        at
-    }
-    let mut parents: Vec<usize> = (0..model.variables.len()).collect();
-    let mut join = |vars: &mut dyn Iterator<Item = &Var>| {
-        let Some(first) = vars.next() else { return };
-        for var in vars {
-            let [a, b] = [first, var].map(|var| find(&mut parents, var.index()));
-            parents[a.max(b)] = a.min(b);
-        }
-    };
+    let mut sets = DisjointSets::new(model.variables.len());
+    let mut join = |vars: &mut dyn Iterator<Item = &Var>| sets.join(vars.map(|var| var.index()));
     model.rows.iter().for_each(|row| join(&mut row.terms.iter().map(|term| &term.0)));
     model.sets.iter().for_each(|set| join(&mut set.members.iter()));
     model
@@ -62,7 +50,7 @@ fn representatives(model: &Model) -> Vec<usize> {
         .zigzags
         .iter()
         .for_each(|axis| join(&mut axis.code.iter().chain(axis.weights.iter().flatten())));
-    (0..parents.len()).map(|var| find(&mut parents, var)).collect()
+    (0..model.variables.len()).map(|var| sets.least(var)).collect()
 }
 
 /// A component for each representative that is `open`, and one for all the rest.

@@ -26,13 +26,15 @@ const POINT_WINDOW: usize = 3;
 const CLOSING: f64 = 0.2;
 /// Those on the columns end in any case when the last few have closed less than this.
 const LEAST_CLOSING: f64 = 0.1;
+/// That is, unless they have raised the bound by this share of itself.
+const SLIGHT: f64 = 0.005;
 /// The share of the work on the points that goes to heuristics.
 const HEURISTIC_SHARE: f64 = 0.2;
 /// The share of useless points that is worth a new LP: between rounds, and after the last.
 const SHED_BETWEEN: f64 = 0.3;
 const SHED_AFTER: f64 = 0.1;
 /// The least and the greatest share of the tree's work that goes to cuts in it.
-const TREE_SHARES: [f64; 2] = [0.02, 0.4];
+const TREE_SHARES: [f64; 2] = [0.02, 0.1];
 
 /// The work and the bound after each round.
 struct Rounds(Vec<(u64, f64)>);
@@ -45,8 +47,10 @@ impl Rounds {
             (last.1 - from.1 - ZERO * last.1.abs()) / (1 + last.0 - from.0) as f64
         };
         let closed = (last.1 - before.1) / (cutoff - before.1);
+        // A poor incumbent must not make a good gain look small.
+        let is_slight = last.1 - before.1 < SLIGHT * last.1.abs();
         (rate_since(before) <= (STALLED * rate_since(first)).max(0.0) && closed < CLOSING)
-            || (cutoff.is_finite() && closed < least_closing)
+            || (cutoff.is_finite() && closed < least_closing && is_slight)
     }
 }
 
@@ -109,6 +113,7 @@ impl NodeSolver<'_> {
             rounds.0.push((run.work, self.bound));
         }
         self.drop_slack_cuts(run);
+        self.cut_account.at_root = self.relaxation.cuts();
     }
 
     /// Ages the cuts at a node of the tree, and makes a round of new ones if that is due. Their share
@@ -125,8 +130,10 @@ impl NodeSolver<'_> {
             0 => 100 * (self.relaxation.problem.rows.nonzeros() + 3000) as u64,
             rounds => account.work / u64::from(rounds),
         };
-        let is_due =
-            (account.work + next_cost) as f64 <= share * tree_work && !self.pool.has_point_cuts();
+        let is_due = (account.work + next_cost) as f64 <= share * tree_work
+            && !self.pool.has_point_cuts()
+            && self.relaxation.cuts()
+                < self.cut_account.at_root + 20 + self.relaxation.problem.sides.len() / 10;
         if !is_due {
             let has_many_old =
                 8 * self.pool.count_older(SLACK_NODES) > self.relaxation.lp.row_count();

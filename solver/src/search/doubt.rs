@@ -7,7 +7,7 @@ use super::node::{Next, NodeSolver, Split, Verdict};
 use crate::NodeOutcome;
 use crate::branching::last_resort;
 use crate::constraints::{Candidate, Subject, block};
-use crate::incumbent::{Incumbent, violation};
+use crate::incumbent::Incumbent;
 use crate::index::{Col, Id};
 use crate::numerics::tolerance::{CLEAN, ZERO};
 
@@ -88,7 +88,7 @@ impl NodeSolver<'_> {
                     || columns[member].is_nan()
             };
             problem.sets.iter().all(|set| set.allows(is_used))
-                && violation(columns, problem) <= CLEAN
+                && problem.violation(columns) <= CLEAN
                 && self.context.stages.checked(columns).is_some()
         };
         if (self.candidates.are_mendable() && is_start(&projection))

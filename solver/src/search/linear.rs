@@ -3,7 +3,7 @@
 use breakline_lp::{self as lp, Limits, Simplex};
 
 use super::run::Run;
-use crate::incumbent::{Solution, violation};
+use crate::incumbent::Solution;
 use crate::numerics::tolerance::{CLEAN, ON_BOUND};
 use crate::problem::{Blocks, Problem};
 use crate::stages::Stages;
@@ -63,7 +63,7 @@ fn solution(
     }
     let mut columns = Vec::new();
     simplex.write_values(&mut columns);
-    if !simplex.is_precise() && violation(&columns, problem) > CLEAN {
+    if !simplex.is_precise() && problem.violation(&columns) > CLEAN {
         return None;
     }
     // Only the caller knows what the relaxation of a model that is not linear must satisfy.

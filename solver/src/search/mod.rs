@@ -1,5 +1,6 @@
 //! Branch and bound, from a valid model to an outcome.
 
+mod aids;
 mod components;
 mod cutting;
 mod doubt;
@@ -12,21 +13,24 @@ mod record;
 mod restart;
 mod root;
 mod run;
+mod side;
 mod stage;
 #[cfg(test)]
 pub(crate) mod tests;
+mod tightening;
 mod tree;
 mod worker;
 
 use std::borrow::Cow;
+use std::ops::ControlFlow;
 use std::sync::Arc;
 use std::time::Instant;
 
-use breakline_model::Model;
+use breakline_model::{Model, Var, Variable};
 
 use crate::branching::History;
 use crate::constraints::switch::with_switches;
-use crate::context::{Context, Role, Subproblem};
+use crate::context::{Context, Found, Role, Subproblem, Task};
 use crate::heuristics::complete_start;
 use crate::incumbent::{Incumbent, Solution};
 use crate::lowering::lower;
@@ -34,11 +38,13 @@ use crate::numerics::Units;
 use crate::problem::{Blocks, Problem};
 use crate::stages::Stages;
 use crate::stop::Stop;
-use crate::{Observer, Outcome, Settings, Status, audit};
+use crate::{Event, Observer, Outcome, Settings, Status, audit};
 use restart::End;
 use run::Run;
 
-const MOST_RESTARTS: usize = 8;
+/// The effort of setting a search up, per nonzero.
+const SETUP_WORK: u64 = 50;
+const MOST_RESTARTS: usize = 12;
 
 /// Solves a valid model with every function native.
 pub(crate) fn solve_model(
@@ -131,6 +137,60 @@ fn solve_subproblem(
     (run.incumbent.best.map(|best| best.values.clone()), run.work)
 }
 
+/// Searches an excerpt as it is. Its solutions are checked once they are part of a whole one.
+fn solve_task(task: Task, settings: &Settings, stop: &Stop) -> Found {
+    let (Task { problem, start, tolerance, budget }, _pause) = (task, audit::pause());
+    let mut model = Model::default();
+    let bounds = problem.lower.iter().zip(&*problem.upper);
+    model.variables =
+        bounds.map(|(&lower, &upper)| Variable::continuous("", lower, upper)).collect();
+    model.objective.terms =
+        problem.cost.iter().enumerate().map(|(column, &cost)| (Var::new(column), cost)).collect();
+    let (units, mut incumbent) = (Units::kept(&model), Incumbent::new(0.0, 0.0, f64::INFINITY));
+    incumbent.tolerance = tolerance;
+    let mut solutions = Vec::from_iter(start.clone());
+    if let Some(start) = start {
+        incumbent.adopt(&Arc::new(Solution::new(&model, &units, start.clone(), start)));
+    }
+    let mut collect = |event: &Event<'_>| {
+        if let Event::Incumbent { values, .. } = event {
+            solutions.push(values.to_vec());
+        }
+        ControlFlow::Continue(())
+    };
+    let mut run =
+        Run::new(settings, stop, Role::Heuristic, 1.0, incumbent).observed_by(&mut collect);
+    (run.work, run.work_limit) =
+        (SETUP_WORK * (problem.rows.nonzeros() + 10 * problem.cost.len()) as u64, budget);
+    let stages = Stages::new(&model, &units, &model);
+    let context = Context {
+        settings,
+        stop,
+        stages: &stages,
+        role: Role::Heuristic,
+        sub_solver: solve_subproblem,
+        task_solver: solve_task,
+    };
+    let status = match stop.reason() {
+        Some(status) => status,
+        None => match stage::search_stage(
+            &context,
+            problem,
+            &History::default(),
+            false,
+            search_nested,
+            &mut run,
+        ) {
+            End::Finished(status) => status,
+            End::Restart(_) => Status::NodeLimit,
+        },
+    };
+    run.announce();
+    let bound = if status == Status::Unbounded { f64::NEG_INFINITY } else { run.overall_bound() };
+    let (is_solved, work) = (matches!(status, Status::Optimal | Status::Infeasible), run.work);
+    Found { solutions, bound, is_solved, work }
+}
+
 fn search_nested(stages: Stages<'_>, run: &mut Run<'_>) -> Status {
     let _pause = audit::pause();
     search(stages, run.settings.presolve, run)
@@ -154,13 +214,15 @@ fn search(mut stages: Stages<'_>, may_presolve: bool, run: &mut Run<'_>) -> Stat
             if run.settings.presolve { with_switches(problem, run.stop) } else { (problem, 0) };
         run.relabel(|best| problem.extended(best.columns.clone()));
         run.incumbent.enter(&problem);
-        run.work += probing + 50 * (problem.rows.nonzeros() + 10 * problem.cost.len()) as u64;
+        run.work +=
+            probing + SETUP_WORK * (problem.rows.nonzeros() + 10 * problem.cost.len()) as u64;
         let context = Context {
             settings: run.settings,
             stop: run.stop,
             stages: &stages,
             role: run.role,
             sub_solver: solve_subproblem,
+            task_solver: solve_task,
         };
         let may_restart = may_presolve && restarts < MOST_RESTARTS;
         match stage::search_stage(&context, problem, &history, may_restart, search_nested, run) {

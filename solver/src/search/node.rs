@@ -41,6 +41,8 @@ pub enum Verdict {
 /// What cuts in the tree have cost and gained.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct CutAccount {
+    /// The cuts that the root kept. Every further one burdens all nodes, so there may be few.
+    pub at_root: usize,
     pub rounds: u32,
     pub work: u64,
     pub gain: f64,

@@ -33,6 +33,10 @@ impl Pace {
         self.last.0
     }
 
+    pub fn bound(&self) -> f64 {
+        self.last.1
+    }
+
     pub fn note(&mut self, work: u64, bound: f64, closed: f64) {
         (self.last, self.closed) = ((work, bound), closed);
         if self.samples.last().is_some_and(|sample| work > sample.0 + sample.0 / 4) {
@@ -83,7 +87,13 @@ fn outlook(pace: &Pace, total: u64, cutoff: f64) -> (f64, f64) {
 }
 
 pub fn leader(paces: &[&Pace], total: u64, cutoff: f64) -> usize {
-    let outlook = |way: usize| outlook(paces[way], total, cutoff);
+    // A later way has dearer nodes or a younger tree, so it must be clearly ahead.
+    const MARGIN: f64 = 0.01;
+    let margin = (MARGIN * (cutoff - paces[0].bound())).min(1e-4 * paces[0].bound().abs());
+    let outlook = |way: usize| {
+        let (needed, negated_bound) = outlook(paces[way], total, cutoff);
+        (needed, negated_bound - if way == 0 { margin } else { 0.0 })
+    };
     let order = |a: (f64, f64), b: (f64, f64)| a.0.total_cmp(&b.0).then(a.1.total_cmp(&b.1));
     (0..paces.len()).min_by(|&a, &b| order(outlook(a), outlook(b))).unwrap_or(0)
 }
@@ -102,5 +112,38 @@ pub fn settle(paces: &mut [&mut Pace], way: usize, work: u64, total: u64, cutoff
         let share = if cutoff.is_finite() { SHARES[1] / behind.sqrt() } else { SHARES[1] };
         other.credit +=
             work as f64 * if share > SHARES[0] { share.min(SHARES[1]) } else { SHARES[0] };
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The work of two ways, whose bounds begin and rise per doubling as given, after a long race.
+    fn race(ways: [(f64, f64); 2]) -> [u64; 2] {
+        const CUTOFF: f64 = 1000.0;
+        let mut paces = [Pace::new(ways[0].0, 0), Pace::new(ways[1].0, 100_000)];
+        let mut total = 100_000;
+        paces[0].note(total, ways[0].0, 0.0);
+        while total < 10_000_000_000 {
+            let (way, work) = next_turn(&[&paces[0], &paces[1]], total, CUTOFF);
+            let own = paces[way].work() + work;
+            paces[way].note(own, ways[way].0 + ways[way].1 * (1.0 + own as f64 / 1e5).log2(), 0.0);
+            total += work;
+            settle(&mut paces.each_mut(), way, work, total, CUTOFF);
+        }
+        paces.map(|pace| pace.work())
+    }
+
+    #[test]
+    fn cuts_that_the_tree_overtakes_get_little_of_the_work() {
+        let [plain, with_cuts] = race([(100.0, 20.0), (150.0, 2.0)]);
+        assert!(plain > 10 * with_cuts, "{plain} against {with_cuts}");
+    }
+
+    #[test]
+    fn cuts_that_stay_ahead_get_most_of_it() {
+        let [plain, with_cuts] = race([(100.0, 10.0), (300.0, 10.0)]);
+        assert!(with_cuts > 10 * plain, "{plain} against {with_cuts}");
     }
 }

@@ -21,7 +21,7 @@ pub struct Restart {
     /// Per variable. The regions of the blocks are in those of their inputs.
     pub bounds: Vec<[f64; 2]>,
     /// The cuts that are on variables alone.
-    cuts: Vec<Row>,
+    pub cuts: Vec<Row>,
     history: History,
 }
 

@@ -5,13 +5,14 @@ use std::sync::Arc;
 use breakline_lp::{Snapshot, Status};
 
 use super::node::NodeSolver;
+use super::restart::End;
 use super::run::Run;
 use crate::audit;
 use crate::context::Context;
 use crate::cuts::Pool;
 use crate::heuristics::{Heuristic, polish, search_near_zero};
 use crate::incumbent::Incumbent;
-use crate::index::{BlockId, Id, Per};
+use crate::index::{BlockId, Id, Per, RowId};
 use crate::problem::{Block, Problem};
 use crate::relaxation::Relaxation;
 
@@ -74,6 +75,11 @@ impl<'a> NodeSolver<'a> {
         self.reported = done;
         run.announce();
         run.report_progress(self.bound.min(run.incumbent.cutoff), 1, self.relaxation.cuts());
+    }
+
+    /// Per row of the problem, its dual in the last solve.
+    pub fn duals(&self) -> Per<RowId, f64> {
+        (0..self.relaxation.problem.sides.len()).map(|row| self.relaxation.lp.dual(row)).collect()
     }
 
     /// Runs a heuristic if the root is open. Returns whether it found a better solution.
@@ -201,12 +207,12 @@ impl<'a> NodeSolver<'a> {
         (self.separator, self.may_cut) = (old.separator, old.may_cut);
     }
 
-    /// Cuts and heuristics, until `is_ripe` asks for a restart.
+    /// Cuts and heuristics, until what is done `between_steps` ends the search of this problem.
     pub fn prepare(
         &mut self,
         run: &mut Run<'_>,
-        is_ripe: &dyn Fn(&NodeSolver<'_>, &Incumbent) -> bool,
-    ) {
+        between_steps: &mut dyn FnMut(&mut NodeSolver<'a>, &mut Run<'_>) -> Option<End>,
+    ) -> Option<End> {
         const LEAST_BUDGET: u64 = 300_000;
         // Heuristics solve LPs, so their budgets follow the work on those and not that on separation.
         let budget = |root: &NodeSolver<'_>, share: f64| {
@@ -225,11 +231,14 @@ impl<'a> NodeSolver<'a> {
             if !self.has_long_curves() {
                 self.fix_at_root(run);
             }
-            return;
+            return between_steps(self, run);
         }
         self.try_heuristic(Heuristic::Dive, budget(self, 1.4), run);
         self.fix_at_root(run);
-        if self.may_cut && !is_ripe(self, &run.incumbent) {
+        if let Some(end) = between_steps(self, run) {
+            return Some(end);
+        }
+        if self.may_cut {
             self.cut_at_root(run);
         }
         for (heuristic, share) in [
@@ -240,12 +249,13 @@ impl<'a> NodeSolver<'a> {
             (Heuristic::Rins, 0.2),
         ] {
             self.fix_at_root(run);
-            if is_ripe(self, &run.incumbent) {
-                return;
+            if let Some(end) = between_steps(self, run) {
+                return Some(end);
             }
             self.try_heuristic(heuristic, budget(self, share), run);
         }
         self.fix_at_root(run);
+        between_steps(self, run)
     }
 
     /// Whether the curves are so long that it pays to rebuild them without the useless points.

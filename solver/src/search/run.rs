@@ -131,6 +131,11 @@ impl<'a> Run<'a> {
         }
     }
 
+    /// The same for a bound that was found beside the tree.
+    pub fn raise_bound(&mut self, bound: f64) {
+        self.report_progress(bound, self.open, self.cuts);
+    }
+
     pub fn adopt(&mut self, solution: &Arc<Solution>) {
         if self.incumbent.adopt(solution) {
             self.incumbent.fresh.push(solution.clone());

@@ -6,6 +6,7 @@ use super::node::NodeSolver;
 use super::race::{self, Pace};
 use super::restart::{End, Restart, lasting_name};
 use super::run::Run;
+use super::side::SideWork;
 use super::tree::{Halt, Tree};
 use crate::audit::{hastened, threshold};
 use crate::branching::History;
@@ -65,20 +66,27 @@ pub fn search_stage<'a>(
     if may_restart && let Some(end) = components::solve_apart(&mut root, search_nested, run) {
         return end;
     }
-    let is_due = |root: &NodeSolver<'_>, incumbent: &Incumbent| {
-        may_restart && is_ripe(root, incumbent, RESTART_AT_ROOT)
+    let mut side = SideWork::new(&root, start, may_restart, run);
+    if let Some(end) = side.lead(&mut root, run) {
+        return end;
+    }
+    let mut between_steps = |root: &mut NodeSolver<'a>, run: &mut Run<'_>| {
+        if may_restart && is_ripe(root, &run.incumbent, RESTART_AT_ROOT) {
+            return Some(End::Restart(Restart::of(root, &root.selector.pseudocosts)));
+        }
+        side.follow(root, root.bound, [false, true], run)
     };
-    root.prepare(run, &is_due);
-    if is_due(&root, &run.incumbent) {
-        return End::Restart(Restart::of(&root, &root.selector.pseudocosts));
+    if let Some(end) = root.prepare(run, &mut between_steps) {
+        run.root_bound = Some(root.bound);
+        return end;
     }
     if root.has_long_curves() {
         root.shed_points(0.5, run);
     }
     run.root_bound = Some(root.bound);
+    side.note_start_of_tree(run);
     let mut ways = vec![Way::branching(root, 0, run)];
-    let may_race = context.settings.cuts && !context.is_light();
-    let end = race_ways(&mut ways, may_race.then_some((first_work, first_bound)), may_restart, run);
+    let end = race_ways(&mut ways, &mut side, (first_work, first_bound), may_restart, run);
     for way in &mut ways {
         way.hold_records();
         way.held_records.iter().flatten().for_each(|record| run.send(&Event::Node(record)));
@@ -87,47 +95,48 @@ pub fn search_stage<'a>(
 }
 
 /// Gives the ways their turns until one ends the search. `first` has the work and the bound of the
-/// root's first LP, for as long as other ways may still be added.
-fn race_ways(
-    ways: &mut Vec<Way<'_>>,
-    mut first: Option<(u64, f64)>,
+/// root's first LP.
+fn race_ways<'a>(
+    ways: &mut Vec<Way<'a>>,
+    side: &mut SideWork<'a>,
+    (unit, first_bound): (u64, f64),
     may_restart: bool,
     run: &mut Run<'_>,
 ) -> End {
-    let start = run.work;
+    let (context, mut total) = (ways[0].root.context, 0);
+    let mut is_watched = !context.is_light();
     loop {
         let paces: Vec<&Pace> = ways.iter().map(|way| &way.pace).collect();
-        let (turn, work) = race::next_turn(&paces, run.work - start, run.incumbent.cutoff);
+        let (turn, work) = race::next_turn(&paces, total, run.incumbent.cutoff);
         let (before, is_alone) = (run.work, ways.len() == 1);
         let is_slow = |pace: &Pace, run: &Run<'_>| {
-            first.is_some_and(|(unit, _)| {
-                pace.work() >= threshold(FAIR_START * unit)
-                    && pace.remaining(run.incumbent.cutoff) > threshold(WORTH_A_RACE * unit) as f64
-            })
+            is_watched
+                && pace.work() >= threshold(FAIR_START * unit)
+                && pace.remaining(run.incumbent.cutoff) > threshold(WORTH_A_RACE * unit) as f64
         };
         let is_over = |pace: &Pace, run: &Run<'_>| {
-            if is_alone { is_slow(pace, run) } else { run.work - before >= work }
+            side.is_due(run)
+                || if is_alone { is_slow(pace, run) } else { run.work - before >= work }
         };
         let others =
             ways.iter().enumerate().filter(|way| way.0 != turn).map(|way| way.1.bytes()).sum();
         if let Some(end) = ways[turn].advance(&is_over, others, may_restart, run) {
             return end;
         }
-        if is_alone
-            && is_slow(&ways[0].pace, run)
-            && let Some((_, first_bound)) = first.take()
-        {
-            let rivals = rivals(&ways[0], first_bound, run.work - start, run);
+        total += run.work - before;
+        let mut paces: Vec<&mut Pace> = ways.iter_mut().map(|way| &mut way.pace).collect();
+        race::settle(&mut paces, turn, run.work - before, total, run.incumbent.cutoff);
+        let bound = paces.iter().map(|pace| pace.bound()).fold(f64::NEG_INFINITY, f64::max);
+        let is_young =
+            paces.iter().all(|pace| pace.remaining(run.incumbent.cutoff) > 3.0 * total as f64);
+        let is_slow = is_slow(&ways[0].pace, run);
+        if let Some(end) = side.follow(&mut ways[0].root, bound, [is_slow, is_young], run) {
+            return end;
+        }
+        is_watched &= !is_slow;
+        if is_slow && context.settings.cuts {
+            let rivals = rivals(&ways[0], first_bound, total, run);
             ways.extend(rivals);
-        } else {
-            let mut paces: Vec<&mut Pace> = ways.iter_mut().map(|way| &mut way.pace).collect();
-            race::settle(
-                &mut paces,
-                turn,
-                run.work - before,
-                run.work - start,
-                run.incumbent.cutoff,
-            );
         }
     }
 }

@@ -73,20 +73,35 @@ fn pipes(size: usize) -> Model {
 }
 
 #[test]
-fn cuts_that_the_tree_overtakes_get_little_of_the_work() {
-    let mut trees: Vec<u64> = Vec::new();
-    let mut observer = |event: &Event<'_>| {
-        if let Event::Node(node) = event {
-            trees.extend(node.parent.is_none().then_some(0));
-            *trees.last_mut().unwrap() += 1;
-        }
-        ControlFlow::Continue(())
+fn elastic_rows_find_a_solution_of_a_network_before_its_tree_does() {
+    let settings = Settings { node_limit: Some(600), ..unaided() };
+    let stop_at_first = |event: &Event<'_>| match event {
+        Event::Incumbent { .. } => ControlFlow::Break(()),
+        _ => ControlFlow::Continue(()),
     };
-    let settings = Settings { cuts: true, record_nodes: true, node_limit: Some(3000), ..unaided() };
-    STATE.with_borrow_mut(|state| state.haste = 2);
-    let outcome = solve_model(&pipes(120), &settings, Instant::now(), &mut observer);
-    assert!(trees.len() > 1, "no cuts were tried: {:?} after {trees:?}", outcome.status);
-    assert!(trees[0] > 4 * trees[1..].iter().sum::<u64>(), "nodes per tree: {trees:?}");
+    let outcome = solve_model(&pipes(120), &settings, Instant::now(), &mut { stop_at_first });
+    assert!(outcome.values.is_some(), "none in {} nodes", outcome.nodes);
+}
+
+/// Probing put the first curve's resting point a rounding error off, and wide arithmetic refused it.
+#[test]
+fn an_optimum_of_zero_with_everything_off_survives_rounding() {
+    let mut model = Model::default();
+    let x = model.add_variable(Variable::continuous("x", -1e6, 1e6));
+    let [z, t] = ["z", "t"].map(|name| model.add_variable(Variable::free(name)));
+    let on = model.add_variable(Variable::integer("on", 0.0, 1.0));
+    let s = model.add_variable(Variable::continuous("s", -1.0, 2.0));
+    model.rows.push(Row::new("r", vec![(x, 1.05), (z, -1.2), (on, 2.3), (s, 1.0)], 0.0, 0.0));
+    let xs = vec![-3.0, -2.0, -1.0, 3.0, 7.0, 11.0, 12.0, 14.0];
+    let first = Curve::new(xs.clone(), vec![8.0, 6.0, -2.0, 4.0, -9.0, 6.0, 0.0, -2.0]).unwrap();
+    let second = Curve::new(vec![0.0, 1.0, 1.0, 2.0, 2.0, 3.0, 3.0, 4.0], xs).unwrap();
+    for function in [Function::curve("f", x, z, first), Function::curve("g", t, x, second)] {
+        model.functions.push(Function { when: Some(on), ..function });
+    }
+    model.objective.terms = vec![(x, 1.075), (z, -0.675), (on, -0.3)];
+    let plain = breakline_formulations::unswitch(&model).unwrap().model;
+    let outcome = search(&plain, &Settings { presolve: true, ..unaided() });
+    assert_eq!((outcome.status, outcome.objective), (Status::Optimal, Some(0.0)));
 }
 
 #[test]

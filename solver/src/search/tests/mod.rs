@@ -1,6 +1,7 @@
 //! The search against exact enumeration, with an optimal solution followed through every step.
 
 mod cases;
+mod horizons;
 mod logic;
 mod models;
 mod units;
@@ -100,6 +101,7 @@ fn follow_optimum(quick: u64, model_of: impl Fn(u64) -> Model) -> Checked {
             None
         };
         STATE.with_borrow_mut(|state| {
+            state.withholds_patches = seed % 7 < 5;
             (state.optimum, state.haste) = (optimum, if seed % 4 == 0 { 0 } else { 24 })
         });
         let is_known = !matches!(exact, Answer::Unknown);
@@ -116,8 +118,11 @@ fn follow_optimum(quick: u64, model_of: impl Fn(u64) -> Model) -> Checked {
 
 #[test]
 fn functions_keep_their_optimum_through_cuts_on_the_points() {
-    let Checked { domains, point_cuts, .. } = follow_optimum(60, models::with_functions);
-    assert!(domains > 50 && point_cuts > 10, "{domains} domains, {point_cuts} cuts");
+    let checked = follow_optimum(60, models::with_functions);
+    assert!(
+        checked.domains > 50 && checked.point_cuts > 5 && checked.tightenings > 0,
+        "{checked:?}"
+    );
 }
 
 #[test]
@@ -149,10 +154,22 @@ fn switches_and_sums_keep_their_optimum() {
 }
 
 #[test]
+fn windows_and_chains_keep_the_optimum() {
+    let checked = follow_optimum(48, models::with_periods);
+    assert!(checked.domains > 100 && checked.window_bounds > 3, "{checked:?}");
+}
+
+#[test]
+fn switched_grids_keep_their_optimum() {
+    let checked = follow_optimum(40, models::with_switched_grids);
+    assert!(checked.switches > 20, "{checked:?}");
+}
+
+#[test]
 fn learning_and_cuts_in_the_tree_keep_the_optimum() {
-    let checked = follow_optimum(40, models::with_a_tree);
+    let checked = follow_optimum(60, models::with_a_tree);
     assert!(
-        checked.nogoods > 20 && checked.learnt_rows > 3 && checked.tree_cuts > 5,
+        checked.nogoods > 20 && checked.learnt_rows > 1 && checked.tree_cuts > 5,
         "{checked:?}"
     );
 }

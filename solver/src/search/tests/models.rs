@@ -248,3 +248,66 @@ pub fn spike() -> Model {
     model.objective.terms = vec![(z, -1.0)];
     model
 }
+
+/// A few periods that a store ties together. Each buys at a cost that falls with the amount, perhaps
+/// after a set-up, and the store may lose a part, wrap around, or be limited by a size that is paid for.
+pub fn with_periods(seed: u64) -> Model {
+    let mut builder = builder(seed);
+    let (periods, kept) =
+        (builder.random.random_range(4..=5), if seed % 3 == 1 { 0.75 } else { 1.0 });
+    let stocks: Vec<Var> =
+        (0..periods).map(|_| builder.costly(Variable::continuous("", 0.0, 9.0), 0, 1)).collect();
+    let size = (seed % 4 == 2).then(|| builder.costly(Variable::continuous("", 0.0, INF), 1, 2));
+    let mut amounts = Vec::new();
+    for period in 0..periods {
+        let (amount, need) = (builder.model.add_variable(Variable::free("")), builder.whole(1, 5));
+        builder.add_cost(amount, 0.0);
+        let mut terms = vec![(amount, 1.0), (stocks[period], -1.0)];
+        terms.extend(
+            (period > 0 || seed % 5 == 3).then(|| (stocks[(period + periods - 1) % periods], kept)),
+        );
+        builder.model.rows.push(Row::new("", terms, need, need));
+        if period % 2 == 0 && seed.is_multiple_of(2) {
+            let setup = builder.costly(Variable::integer("", 0.0, 1.0), 2, 9);
+            builder.model.rows.push(Row::new("", vec![(amount, 1.0), (setup, -16.0)], -INF, 0.0));
+        }
+        builder.model.rows.extend(
+            size.map(|size| Row::new("", vec![(stocks[period], 1.0), (size, -1.0)], -INF, 0.0)),
+        );
+        amounts.push((amount, builder.whole(1, 2)));
+    }
+    if seed % 3 == 2 {
+        amounts.push((builder.costly(Variable::continuous("", 0.0, INF), 2, 6), -1.0));
+        builder.model.rows.push(Row::new("", amounts, -INF, 3.0 * periods as f64));
+    }
+    builder.model
+}
+
+/// Two grids whose first input is zero or beyond its second line, as a binary says, with a shared need.
+pub fn with_switched_grids(seed: u64) -> Model {
+    let mut builder = builder(seed);
+    let (need, mut flows) = (builder.whole(2, 9), Vec::new());
+    let head = builder.costly(Variable::continuous("", 0.0, 2.0), -3, 3);
+    for _ in 0..2 {
+        let (flow, output) = (
+            builder.model.add_variable(Variable::free("")),
+            builder.costly(Variable::free(""), 1, 1),
+        );
+        let (on, sign) = (
+            builder.costly(Variable::integer("", 0.0, 1.0), -2, 6),
+            if builder.random.random_bool(0.3) { -1.0 } else { 1.0 },
+        );
+        let mut lines = [0.0, 2.0, 6.0].map(|line| sign * line + 0.0).to_vec();
+        lines.sort_by(f64::total_cmp);
+        let values = (0..6).map(|_| builder.whole(0, 20)).collect();
+        let surface =
+            Surface::new([lines, vec![0.0, 2.0]], values, Triangulation::Random(seed)).unwrap();
+        builder.model.functions.push(Function::surface("", [flow, head], output, surface));
+        let least = builder.whole(1, 3);
+        builder.model.rows.push(Row::new("", vec![(flow, sign), (on, -least)], 0.0, INF));
+        builder.model.rows.push(Row::new("", vec![(flow, sign), (on, -6.0)], -INF, 0.0));
+        flows.push((flow, sign));
+    }
+    builder.model.rows.push(Row::new("", flows, need, need));
+    builder.model
+}

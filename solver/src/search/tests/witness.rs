@@ -27,6 +27,8 @@ pub struct Checked {
     pub nogoods: usize,
     pub learnt_rows: usize,
     pub switches: usize,
+    pub window_bounds: usize,
+    pub tightenings: usize,
 }
 
 #[derive(Default)]
@@ -35,9 +37,17 @@ pub struct State {
     pub optimum: Option<f64>,
     /// Work thresholds are divided by two to this power, so that tiny models reach every phase.
     pub haste: u32,
+    pub withholds_patches: bool,
     pub checked: Checked,
     witness: Option<Vec<f64>>,
     pauses: u32,
+}
+
+impl State {
+    /// Searches inside another keep their own pace.
+    fn haste(&self) -> u32 {
+        if self.pauses == 0 { self.haste } else { 0 }
+    }
 }
 
 thread_local! {
@@ -45,11 +55,15 @@ thread_local! {
 }
 
 pub fn threshold(work: u64) -> u64 {
-    STATE.with_borrow(|state| (work >> state.haste).max(1))
+    STATE.with_borrow(|state| (work >> state.haste()).max(1))
 }
 
 pub fn hastened(work: u64) -> u64 {
-    STATE.with_borrow(|state| work.saturating_mul(1 << state.haste))
+    STATE.with_borrow(|state| work.saturating_mul(1 << state.haste()))
+}
+
+pub fn withholds_patches() -> bool {
+    STATE.with_borrow(|state| state.withholds_patches)
 }
 
 fn margin(optimum: f64) -> f64 {
@@ -88,6 +102,12 @@ pub fn enter_stage(model: Option<&Model>, incumbent: &Incumbent) {
     {
         STATE.with_borrow_mut(|state| state.witness = Some(values));
     }
+}
+
+pub fn windows(bound: f64, incumbent: &Incumbent) {
+    let Some(optimum) = wanted(incumbent) else { return };
+    assert!(bound <= optimum + margin(optimum), "the windows' bound {bound} is beyond the optimum");
+    STATE.with_borrow_mut(|state| state.checked.window_bounds += usize::from(bound.is_finite()));
 }
 
 pub struct Pause;
@@ -193,10 +213,11 @@ fn at_root(relaxation: &Relaxation<'_>) -> Domain {
 }
 
 pub fn learnt(relaxation: &Relaxation<'_>, incumbent: &Incumbent) {
+    if wanted(incumbent).is_none() {
+        return;
+    }
     let (problem, root) = (&relaxation.problem, at_root(relaxation));
-    let Some(values) =
-        witness(problem).filter(|_| wanted(incumbent).is_some() && holds(problem, &root, STRICT))
-    else {
+    let Some(values) = witness(problem).filter(|_| holds(problem, &root, STRICT)) else {
         return;
     };
     // A nogood leaves the witness if any atom's negation, which includes the border, holds there.
@@ -229,6 +250,14 @@ pub fn learnt(relaxation: &Relaxation<'_>, incumbent: &Incumbent) {
     });
 }
 
+/// Whether a grid has been given a coordinate that is zero or one.
+fn has_switched_input(block: &Block) -> bool {
+    let last = block.columns().len() - 1;
+    !block.is_curve()
+        && last > 2
+        && block.points.coordinate(last).iter().all(|&value| value == 0.0 || value == 1.0)
+}
+
 pub struct Watch {
     was_inside: bool,
 }
@@ -243,8 +272,12 @@ impl Watch {
     /// For a domain that must hold the optimum because nothing else is searched.
     pub fn everything(relaxation: &Relaxation<'_>) -> Watch {
         let was_inside = witness(&relaxation.problem).is_some();
-        let switches =
-            relaxation.problem.blocks.iter().filter(|block| block.switch.is_some()).count();
+        let switches = relaxation
+            .problem
+            .blocks
+            .iter()
+            .filter(|block| block.switch.is_some() || has_switched_input(block))
+            .count();
         STATE.with_borrow_mut(|state| state.checked.switches += switches * usize::from(was_inside));
         STATE.with_borrow_mut(|state| state.checked.domains += usize::from(was_inside));
         Watch { was_inside }
@@ -260,6 +293,12 @@ impl Watch {
                 || holds(&relaxation.problem, &relaxation.domain, LOOSE),
             "{step} lost the optimum"
         );
+    }
+
+    pub fn tightened(&self, relaxation: &Relaxation<'_>, incumbent: &Incumbent) {
+        self.kept("tightening by the LP", relaxation, incumbent);
+        let is_checked = self.wanted(incumbent).is_some();
+        STATE.with_borrow_mut(|state| state.checked.tightenings += usize::from(is_checked));
     }
 
     pub fn bounded(

@@ -1,0 +1,370 @@
+//! A bound from searching each window alone, with prices on the links in place of the links.
+//!
+//! At any prices, the windows' bounds add up to one on the whole. At the root's duals it is at least
+//! the LP's, since no window is relaxed. When better prices promise little, neighbours are merged.
+
+use std::sync::Arc;
+
+use super::layout::HALVINGS;
+use super::links::{LinkName, Parts, Window};
+use super::prices::{PriceStep, dot, step};
+use super::{Graph, Layout};
+use crate::context::{Context, Task};
+use crate::incumbent::Incumbent;
+use crate::index::{Col, Per, RowId};
+use crate::numerics::tolerance::{ROUNDING, ZERO};
+use crate::problem::Problem;
+use crate::relaxation::Relaxation;
+
+/// The effort that a window may take at first, per column.
+const BUDGET_PER_COLUMN: u64 = 50_000;
+/// The windows together may leave this share of the gap unproved.
+const LOOSENESS: f64 = 0.04;
+/// Windows are merged when a step promises less than this share of the gap.
+const STALLED: f64 = 0.1;
+const MOST_SOLUTIONS: usize = 40;
+
+/// A window's search that came to its end.
+#[derive(Clone)]
+struct Settled {
+    costs: Per<Col, f64>,
+    bound: f64,
+    gap: f64,
+}
+
+pub struct Lagrangian {
+    whole: Arc<Problem>,
+    bounds: Per<Col, [f64; 2]>,
+    /// The finest windows of the columns and rows, and how often neighbours have been merged.
+    first_windows: (Per<Col, usize>, Per<RowId, Option<usize>>),
+    mergers: u32,
+    /// The root's duals, until a size of the windows has been chosen.
+    duals: Option<Per<RowId, f64>>,
+    may_halve: bool,
+    parts: Parts,
+    /// Per window, solutions that it has had, and its last search.
+    solutions: Vec<Vec<Vec<f64>>>,
+    settled: Vec<Option<Settled>>,
+    /// The best prices for these windows and their bound, unless they are yet to be tried.
+    centre: Vec<f64>,
+    centre_bound: Option<f64>,
+    radius: f64,
+    budget: u64,
+    /// The best bound of all.
+    pub bound: f64,
+    /// Whether there is nothing more to be had.
+    pub is_spent: bool,
+    /// The objective of the last incumbent that the windows were given.
+    known_objective: f64,
+}
+
+impl Lagrangian {
+    /// Its bounds hold for the solutions in the root's domain.
+    pub fn new(
+        root: &Relaxation<'_>,
+        duals: &Per<RowId, f64>,
+        graph: &Graph,
+        layout: &Layout,
+    ) -> Lagrangian {
+        let (whole, windows) = (root.problem.clone(), layout.windows());
+        let bounds: Per<Col, [f64; 2]> = whole
+            .cost
+            .ids()
+            .map(|column| [root.domain.lower(column), root.domain.upper(column)])
+            .collect();
+        let of_columns: Per<Col, usize> =
+            graph.cluster_of.iter().map(|&cluster| windows[cluster]).collect();
+        let of_rows = layout.windows_of_rows(graph, &windows);
+        Lagrangian {
+            whole,
+            bounds,
+            first_windows: (of_columns, of_rows),
+            mergers: HALVINGS,
+            duals: Some(duals.clone()),
+            may_halve: layout.crossing_rows > 0,
+            parts: Parts { windows: Vec::new(), links: Vec::new() },
+            solutions: Vec::new(),
+            settled: Vec::new(),
+            centre: Vec::new(),
+            centre_bound: None,
+            radius: 0.0,
+            budget: BUDGET_PER_COLUMN,
+            bound: f64::NEG_INFINITY,
+            is_spent: false,
+            known_objective: f64::INFINITY,
+        }
+    }
+
+    /// Takes the problem apart anew, with prices by name. Returns the effort.
+    fn take_apart(&mut self, named: Vec<(LinkName, f64)>) -> u64 {
+        let mut duals = Per::filled(self.whole.sides.len(), 0.0);
+        for &(name, price) in &named {
+            if let LinkName::Row(row) = name {
+                duals[row] = price;
+            }
+        }
+        let ((of_columns, of_rows), mergers) = (&self.first_windows, self.mergers);
+        self.parts = Parts::new(
+            &self.whole,
+            &self.bounds,
+            |column| of_columns[column] >> mergers,
+            |row| Some(of_rows[row]? >> mergers),
+            |row| duals[row],
+        );
+        (self.centre, self.centre_bound) = (self.parts.prices(named.into_iter()), None);
+        self.solutions = vec![Vec::new(); self.window_count()];
+        (self.settled, self.known_objective) = (vec![None; self.window_count()], f64::INFINITY);
+        self.parts.windows.iter().map(|window| window.excerpt.work()).sum()
+    }
+
+    /// The prices that the root's duals put on the links of the current windows.
+    fn prices_from(&self, duals: &Per<RowId, f64>) -> Vec<(LinkName, f64)> {
+        let ((of_columns, of_rows), mut named) = (&self.first_windows, Vec::new());
+        for (row, window) in of_rows.entries() {
+            // A hair less, so that rounding does not make a column without bounds profitable.
+            let dual = (1.0 - ZERO) * duals[row];
+            match window.map(|window| window >> self.mergers) {
+                None => named.push((LinkName::Row(row), dual)),
+                Some(window) => {
+                    let copies = self
+                        .whole
+                        .row(row)
+                        .filter(|term| of_columns[term.0] >> self.mergers != window);
+                    named.extend(
+                        copies
+                            .map(|(column, entry)| (LinkName::Copy(column, window), entry * dual)),
+                    );
+                }
+            }
+        }
+        named
+    }
+
+    /// Halves the windows while most of a sample are not solved within their budget. Returns the effort.
+    fn choose_size(&mut self, duals: &Per<RowId, f64>, gap: f64, context: &Context<'_>) -> u64 {
+        const SAMPLE: usize = 3;
+        let mut work = 0;
+        loop {
+            work += self.take_apart(self.prices_from(duals));
+            if self.mergers == 0 || !self.may_halve {
+                return work;
+            }
+            let count = self.window_count();
+            let sample = (1..=SAMPLE).map(|k| &self.parts.windows[k * (count - 1) / (SAMPLE + 1)]);
+            let tasks = sample
+                .filter(|window| window.owned > 0)
+                .map(|window| self.task(window, window.costs(&self.centre), None, gap));
+            let found = context.search_all(tasks.collect());
+            work += found.iter().map(|found| found.work).sum::<u64>();
+            if 2 * found.iter().filter(|found| found.is_solved).count() >= found.len() {
+                return work;
+            }
+            self.mergers -= 1;
+        }
+    }
+
+    fn tolerance(&self, gap: f64) -> f64 {
+        LOOSENESS * gap / self.window_count() as f64
+    }
+
+    fn task(
+        &self,
+        window: &Window,
+        costs: Per<Col, f64>,
+        start: Option<Vec<f64>>,
+        gap: f64,
+    ) -> Task {
+        let (budget, mut problem) =
+            (self.budget.saturating_mul(costs.len() as u64), window.excerpt.problem.clone());
+        problem.cost = costs;
+        Task { problem, start, tolerance: self.tolerance(gap), budget }
+    }
+
+    fn window_count(&self) -> usize {
+        self.parts.windows.len()
+    }
+
+    /// Searches the windows at the next prices, given the best bound that is `known`. Returns the effort.
+    pub fn advance(&mut self, context: &Context<'_>, incumbent: &Incumbent, known: f64) -> u64 {
+        const WIDEST_GAP: f64 = 0.05;
+        let gap = (incumbent.objective() - known).min(WIDEST_GAP * known.abs().max(1.0)).max(ZERO);
+        let mut work = self.duals.take().map_or(0, |duals| self.choose_size(&duals, gap, context));
+        if let Some(centre_bound) = self.centre_bound {
+            self.learn_from(incumbent);
+            let (found, planning) = self.plan(centre_bound + STALLED * gap, context);
+            if let Some(step) = found {
+                let promise = step.promise + self.whole.offset - centre_bound;
+                let (bound, searches) = self.evaluate(&step.prices, gap, context);
+                let kept = (bound - centre_bound) / promise;
+                self.radius *= if kept > 0.6 {
+                    3.0
+                } else if kept > 0.3 {
+                    1.5
+                } else if kept < -0.3 {
+                    0.6
+                } else {
+                    1.0
+                };
+                if kept > 0.0 {
+                    (self.centre, self.centre_bound) = (step.prices, Some(bound));
+                }
+                return planning + searches;
+            }
+            work = planning + self.merge();
+        }
+        if !self.is_spent {
+            self.learn_from(incumbent);
+            let (bound, searches) = self.evaluate(&self.centre.clone(), gap, context);
+            (self.is_spent, work) = (!bound.is_finite(), work + searches);
+            let left = (incumbent.objective() - bound).min(gap).max(ZERO);
+            (self.centre_bound, self.radius) =
+                (Some(bound), 2.0 * left / self.parts.links.len().max(1) as f64);
+        }
+        work
+    }
+
+    /// A step that promises at least a bound, if need be a longer one; and the effort.
+    fn plan(&mut self, least: f64, context: &Context<'_>) -> (Option<PriceStep>, u64) {
+        let mut work = 0;
+        for factor in [1.0, 5.0] {
+            let (found, planning) = step(
+                &self.parts,
+                &self.solutions,
+                &self.centre,
+                factor * self.radius,
+                context.stop,
+            );
+            work += planning;
+            if found.as_ref().is_some_and(|step| step.promise + self.whole.offset > least) {
+                self.radius *= factor;
+                return (found, work);
+            }
+        }
+        (None, work)
+    }
+
+    /// A solution of the whole is one of each window, and no prices can raise the bound above it.
+    fn learn_from(&mut self, incumbent: &Incumbent) {
+        let Some(best) =
+            incumbent.best.as_ref().filter(|best| best.objective < self.known_objective)
+        else {
+            return;
+        };
+        self.known_objective = best.objective;
+        for (window, solutions) in self.parts.windows.iter().zip(&mut self.solutions) {
+            let values = window.excerpt.select(&best.columns);
+            if window.excerpt.problem.holds(&values) {
+                remember(solutions, values);
+            }
+        }
+    }
+
+    /// The bound at some prices, and the effort.
+    fn evaluate(&mut self, prices: &[f64], gap: f64, context: &Context<'_>) -> (f64, u64) {
+        let tolerance = self.tolerance(gap);
+        let (mut open, mut tasks) = (Vec::new(), Vec::new());
+        let mut bounds = vec![0.0; self.window_count()];
+        for (index, window) in self
+            .parts
+            .windows
+            .iter()
+            .enumerate()
+            .filter(|window| !window.1.excerpt.columns.is_empty())
+        {
+            let costs = window.costs(prices);
+            match &self.settled[index] {
+                Some(old) if *old.costs == *costs && old.gap <= 2.0 * tolerance => {
+                    bounds[index] = old.bound
+                }
+                _ => {
+                    let start = cheapest(&self.solutions[index], &costs).cloned();
+                    tasks.push(self.task(window, costs, start, gap));
+                    open.push(index);
+                }
+            }
+        }
+        let (mut work, mut unproved) = (20 * self.whole.cost.len() as u64, 0.0);
+        for (index, found) in open.into_iter().zip(context.search_all(tasks)) {
+            let costs = self.parts.windows[index].costs(prices);
+            let gap = found
+                .solutions
+                .last()
+                .map_or(f64::INFINITY, |best| dot(&costs, best) - found.bound);
+            (bounds[index], work, unproved) = (found.bound, work + found.work, unproved + gap);
+            self.settled[index] =
+                found.is_solved.then_some(Settled { costs, bound: found.bound, gap });
+            let latest = found.solutions.len().saturating_sub(3);
+            found
+                .solutions
+                .into_iter()
+                .skip(latest)
+                .for_each(|values| remember(&mut self.solutions[index], values));
+        }
+        if unproved > 3.0 * LOOSENESS * gap {
+            self.budget = self.budget.saturating_mul(2);
+        }
+        let paid = || self.parts.links.iter().zip(prices).map(|(link, price)| link.side * price);
+        let magnitudes =
+            self.parts.windows.iter().zip(&self.solutions).map(|(window, solutions)| {
+                window.magnitude(prices, solutions.last().map_or(&[], Vec::as_slice))
+            });
+        let terms = || bounds.iter().copied().chain(paid()).chain([self.whole.offset]);
+        let bound = match terms().sum::<f64>() {
+            sum if sum.is_finite() => {
+                sum - ROUNDING * terms().map(f64::abs).chain(magnitudes).sum::<f64>()
+            }
+            // A window without a solution is left to the tree, which can tell rounding from proof.
+            _ => f64::NEG_INFINITY,
+        };
+        self.bound = self.bound.max(bound);
+        (bound, work)
+    }
+
+    /// Merges neighbouring windows, which keep the prices of the links that are left. Returns the effort.
+    fn merge(&mut self) -> u64 {
+        let has_copies =
+            self.parts.links.iter().any(|link| matches!(link.name, LinkName::Copy(..)));
+        if self.window_count() <= 2 || !has_copies {
+            self.is_spent = true;
+            return 0;
+        }
+        self.mergers += 1;
+        let renamed = |name: LinkName| match name {
+            LinkName::Copy(column, window) => LinkName::Copy(column, window / 2),
+            row => row,
+        };
+        let named: Vec<(LinkName, f64)> = self
+            .parts
+            .links
+            .iter()
+            .map(|link| renamed(link.name))
+            .zip(self.centre.iter().copied())
+            .collect();
+        self.take_apart(named)
+    }
+
+    /// The windows' best solutions at the best prices, side by side. The links may be broken.
+    pub fn stitched(&self) -> Option<Vec<f64>> {
+        let mut values = vec![0.0; self.whole.cost.len()];
+        for (window, solutions) in
+            self.parts.windows.iter().zip(&self.solutions).filter(|pair| pair.0.owned > 0)
+        {
+            let best = cheapest(solutions, &window.costs(&self.centre))?;
+            let owned = window.excerpt.columns[..window.owned].iter().zip(best);
+            owned.for_each(|(&column, &value)| values[column] = value);
+        }
+        Some(values)
+    }
+}
+
+fn cheapest<'s>(solutions: &'s [Vec<f64>], costs: &[f64]) -> Option<&'s Vec<f64>> {
+    solutions.iter().min_by(|a, b| dot(costs, a).total_cmp(&dot(costs, b)))
+}
+
+fn remember(solutions: &mut Vec<Vec<f64>>, values: Vec<f64>) {
+    solutions.retain(|old| old.iter().zip(&values).any(|(a, b)| (a - b).abs() > ZERO));
+    if solutions.len() == MOST_SOLUTIONS {
+        solutions.remove(0);
+    }
+    solutions.push(values);
+}

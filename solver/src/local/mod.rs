@@ -1,0 +1,15 @@
+//! Heuristics that search a *patch* of the constraint graph while the rest of a solution stays as it
+//! is. Each search costs in proportion to its patch, however large the problem.
+
+mod elastic;
+mod growth;
+mod improve;
+mod mend;
+mod patch;
+mod rolling;
+
+pub use elastic::Elastic;
+pub use improve::Improver;
+pub use mend::mend;
+pub use patch::Terrain;
+pub use rolling::{Stride, roll};

@@ -1,0 +1,77 @@
+//! A rolling horizon: decide a window at a time, looking a little ahead, and back up where the past
+//! leaves no solution. Rows that reach further ahead are charged at the LP's duals.
+
+use rand_chacha::ChaCha8Rng;
+
+use super::Terrain;
+use super::patch::{Patch, write_back};
+use crate::context::Task;
+use crate::decomposition::Layout;
+use crate::index::{Per, RowId};
+use crate::problem::Excerpt;
+
+const BUDGET_PER_CHOICE: u64 = 300_000;
+/// The most times that one window is searched again, each time with twice as much of the past.
+const MOST_RETRIES: u32 = 3;
+
+#[derive(Clone, Copy)]
+pub struct Stride {
+    /// How many are decided at a time.
+    pub choices: usize,
+    /// The weight of a window's own costs beside the future's prices. With little, it stores up what
+    /// the future wants.
+    pub thrift: f64,
+}
+
+/// Turns the projection of the LP's solution into a solution; the hubs keep
+/// their values. Returns whether it got to the end, and the effort.
+pub fn roll(
+    terrain: Terrain<'_>,
+    layout: &Layout,
+    (values, duals): (&mut [f64], &Per<RowId, f64>),
+    Stride { choices: step, thrift }: Stride,
+    tolerance: f64,
+    random: &mut ChaCha8Rng,
+) -> (bool, u64) {
+    let (Terrain { graph, context, .. }, choices) = (terrain, layout.choices(terrain.graph));
+    let mut place = Per::filled(layout.is_hub.len(), 0);
+    layout.order.iter().enumerate().for_each(|(at, &cluster)| place[cluster] = at);
+    let start_of = |choice: usize| {
+        if choice == 0 { 0 } else { choices.get(choice).copied().unwrap_or(layout.order.len()) }
+    };
+    let (mut decided, mut retries, mut work) = (0, 0, graph.work());
+    while decided < choices.len() {
+        let first = decided.saturating_sub(step * ((1 << retries) - 1));
+        let (start, end) = (start_of(first), start_of(decided + step + step / 2));
+        let patch = Patch { free: layout.order[start..end].to_vec(), rim: Vec::new() };
+        let price = |row: RowId, _: &Excerpt| {
+            (!layout.is_hub_row[row] && graph.clusters(row).any(|cluster| place[cluster] >= end))
+                .then_some(duals[row] / thrift)
+        };
+        let is_solved = terrain.excerpt(&patch, values, price, random).is_some_and(|excerpt| {
+            work += excerpt.work();
+            let budget = (BUDGET_PER_CHOICE * step as u64) << retries;
+            let found = context.search(Task {
+                problem: excerpt.problem,
+                start: None,
+                tolerance: tolerance / thrift,
+                budget,
+            });
+            work += found.work;
+            found
+                .solutions
+                .last()
+                .inspect(|best| write_back(&excerpt.columns, best, values))
+                .is_some()
+        });
+        if context.stop.is_due() || (!is_solved && retries == MOST_RETRIES) {
+            return (false, work);
+        }
+        (decided, retries) = match is_solved {
+            true if end == layout.order.len() => break,
+            true => (decided + step, 0),
+            false => (decided, retries + 1),
+        };
+    }
+    (true, work)
+}

@@ -1,0 +1,323 @@
+//! The work beside the trees, once a search has proved long: patches for solutions, and windows for a
+//! bound. Each *aid* earns a share of the trees' work, by the part of the gap that it has lately closed.
+
+use std::sync::Arc;
+
+use rand::SeedableRng;
+use rand_chacha::ChaCha8Rng;
+
+use super::node::NodeSolver;
+use super::run::Run;
+use crate::audit::{self, threshold};
+use crate::context::Context;
+use crate::decomposition::{FIRST_SIZE, Graph, Lagrangian, Layout, layouts};
+use crate::incumbent::Offer;
+use crate::index::{Per, RowId};
+use crate::local::{Elastic, Improver, Stride, Terrain, mend, roll};
+use crate::numerics::tolerance::CLEAN;
+use crate::problem::Problem;
+
+/// The least and the greatest work that an aid earns per unit of the trees'.
+const SHARES: [f64; 2] = [0.03, 4.0];
+/// A tree closes about this part of the gap while its work doubles. An aid that does too gets as much.
+const TREES_RATE: f64 = 0.2;
+/// A turn of patches is this share of all the work so far, or this much.
+const TURN: f64 = 0.04;
+const LEAST_TURN: u64 = 5_000_000;
+/// A problem with fewer choices is no harder than its patches.
+const LEAST_CHOICES: u64 = 24;
+
+/// What an aid is owed.
+struct Allowance {
+    credit: f64,
+    share: f64,
+}
+
+impl Allowance {
+    /// Books a turn that closed a `part` of the gap with some of the `total` work so far.
+    fn book(&mut self, part: f64, work: u64, total: u64, memory: f64) {
+        let rate = part * total as f64 / work.max(1) as f64;
+        let share = memory * self.share + (1.0 - memory) * rate / TREES_RATE;
+        self.share = if share > SHARES[0] { share.min(SHARES[1]) } else { SHARES[0] };
+        self.credit -= work as f64;
+    }
+}
+
+pub struct Aids<'a> {
+    context: &'a Context<'a>,
+    problem: Arc<Problem>,
+    graph: Graph,
+    layouts: Vec<Layout>,
+    /// The root's projection and duals.
+    projection: Vec<f64>,
+    duals: Per<RowId, f64>,
+    improver: Improver,
+    /// The solution that patches work on, and the incumbent's objective when it was taken from that.
+    current: (Option<Vec<f64>>, f64),
+    /// The best of them, once each has had a turn.
+    lagrangians: Vec<Lagrangian>,
+    /// The work of the windows' searches, and that of mending their solutions.
+    window_work: [u64; 2],
+    attempts_to_roll: usize,
+    /// The work that the elastic problem is to get before the next of them.
+    lead_of_rolling: i64,
+    elastic: Option<Elastic>,
+    for_patches: Allowance,
+    for_windows: Allowance,
+    /// The run's work up to which the aids have been paid.
+    paid_to: u64,
+    random: ChaCha8Rng,
+}
+
+impl<'a> Aids<'a> {
+    /// The aids for an open root, unless it has few choices. `duals` are those of its LP
+    /// before any cuts. They begin with a `credit`.
+    pub fn new(
+        root: &mut NodeSolver<'a>,
+        duals: Per<RowId, f64>,
+        credit: u64,
+        is_wanted: fn(&Graph, &[Layout]) -> bool,
+        run: &mut Run<'_>,
+    ) -> Option<Aids<'a>> {
+        let (context, problem) = (root.context, root.relaxation.problem.clone());
+        let graph = Graph::new(&problem);
+        if (graph.choices.len() as u64) < threshold(LEAST_CHOICES) {
+            return None;
+        }
+        let (layouts, work) = layouts(&graph);
+        run.work += work + 4 * graph.work();
+        if !is_wanted(&graph, &layouts) || !root.solve_root(run) {
+            return None;
+        }
+        for Layout { ends, crossing_rows, hubs: [rows, columns], .. } in &layouts {
+            run.note(format_args!("found {} windows, with {crossing_rows} rows between them, {rows} linking rows and {columns} linking variables", ends.len()));
+        }
+        let mut projection = Vec::new();
+        root.candidates.project(&mut root.relaxation, &mut projection);
+        // Cuts make the prices of hubs better, but take a share of those between neighbours.
+        let latest = root.duals();
+        let lagrangian = |layout: &Layout| {
+            Lagrangian::new(
+                &root.relaxation,
+                if layout.crossing_rows == 0 { &latest } else { &duals },
+                &graph,
+                layout,
+            )
+        };
+        let lagrangians = layouts.iter().map(lagrangian).collect();
+        let terrain = Terrain { context, problem: &problem, graph: &graph };
+        Some(Aids {
+            context,
+            improver: Improver::new(terrain, &layouts, root.relaxation.values().to_vec()),
+            problem,
+            graph,
+            layouts,
+            projection,
+            duals,
+            current: (None, f64::INFINITY),
+            lagrangians,
+            window_work: [0; 2],
+            attempts_to_roll: 0,
+            lead_of_rolling: 0,
+            elastic: None,
+            for_patches: Allowance { credit: credit as f64, share: 1.0 },
+            for_windows: Allowance { credit: 1.0, share: 1.0 },
+            paid_to: run.work,
+            random: ChaCha8Rng::seed_from_u64(context.settings.seed),
+        })
+    }
+
+    /// Pays the aids for work that the trees have not done.
+    pub fn advance_pay(&mut self, work: u64) {
+        for allowance in [&mut self.for_patches, &mut self.for_windows] {
+            allowance.credit += allowance.share * work as f64;
+        }
+    }
+
+    pub fn windows_lead(&self, trees_bound: f64) -> bool {
+        self.lagrangians
+            .iter()
+            .any(|lagrangian| !lagrangian.is_spent && lagrangian.bound > trees_bound)
+    }
+
+    pub fn are_due(&self, run: &Run<'_>) -> bool {
+        let is_due = |allowance: &Allowance| {
+            allowance.credit + allowance.share * (run.work - self.paid_to) as f64 > 0.0
+        };
+        is_due(&self.for_patches) || (!self.lagrangians.is_empty() && is_due(&self.for_windows))
+    }
+
+    /// Gives each the turns that it is owed. Returns whether the gap is closed.
+    pub fn take_turns(&mut self, trees_bound: f64, run: &mut Run<'_>) -> bool {
+        self.advance_pay(run.work - self.paid_to);
+        self.paid_to = run.work;
+        while self.are_due(run) && run.limit_reached().is_none() && run.bound < run.incumbent.cutoff
+        {
+            let is_windows_turn = !self.lagrangians.is_empty() && self.for_windows.credit > 0.0;
+            if is_windows_turn && (run.incumbent.best.is_some() || self.for_patches.credit <= 0.0) {
+                self.search_windows(trees_bound, run);
+            } else {
+                self.search_patches(run);
+            }
+            self.paid_to = run.work;
+        }
+        run.bound >= run.incumbent.cutoff
+    }
+
+    fn search_windows(&mut self, trees_bound: f64, run: &mut Run<'_>) {
+        let (start, known) = (run.work, run.bound);
+        let before =
+            self.lagrangians.iter().fold(f64::NEG_INFINITY, |best, own| own.bound.max(best));
+        for lagrangian in &mut self.lagrangians {
+            run.work += lagrangian.advance(self.context, &run.incumbent, known);
+        }
+        self.lagrangians.sort_by(|a, b| b.bound.total_cmp(&a.bound));
+        self.lagrangians.truncate(1);
+        let (bound, work) = (self.lagrangians[0].bound, run.work - start);
+        audit::windows(bound, &run.incumbent);
+        // The bound is one on the solutions below the cutoff.
+        run.incumbent.give_up(run.incumbent.cutoff);
+        run.raise_bound(bound.min(run.incumbent.cutoff));
+        let gap = gap(known, run);
+        let part = match bound > trees_bound {
+            true => ((bound - known) / gap).max(TREES_RATE * work as f64 / run.work as f64),
+            false if before.is_finite() => 0.5 * (bound - before) / (trees_bound - before).max(gap),
+            // Better prices may yet make up for this much.
+            false if trees_bound - bound < 0.5 * gap => TREES_RATE * work as f64 / run.work as f64,
+            false => 0.0,
+        };
+        self.for_windows.book(part, work, run.work, if before.is_finite() { 0.7 } else { 0.1 });
+        self.window_work[0] += work;
+        if bound > known && bound > before && 4 * self.window_work[1] < self.window_work[0] {
+            self.stitch(work, run);
+        }
+        self.lagrangians.retain(|lagrangian| !lagrangian.is_spent);
+    }
+
+    /// Mends the windows' solutions into one. If that fails to help, it is longer until the next try.
+    fn stitch(&mut self, window_work: u64, run: &mut Run<'_>) {
+        let Some(mut values) = self.lagrangians[0].stitched() else { return };
+        let terrain = Terrain { context: self.context, problem: &self.problem, graph: &self.graph };
+        let tolerance = 0.1 * gap(run.bound, run) / self.layouts[0].ends.len() as f64;
+        let (is_mended, work) =
+            mend(terrain, &mut values, tolerance, 3 * window_work, &mut self.random);
+        run.work += work;
+        self.window_work[1] += if is_mended && self.offer(&values, run) { work } else { 4 * work };
+    }
+
+    fn search_patches(&mut self, run: &mut Run<'_>) {
+        let (start, before, gap) = (run.work, run.incumbent.objective(), gap(run.bound, run));
+        let budget = threshold(LEAST_TURN).max((TURN * run.work as f64) as u64);
+        let terrain = Terrain { context: self.context, problem: &self.problem, graph: &self.graph };
+        if let Some(best) =
+            run.incumbent.best.as_ref().filter(|best| best.objective < self.current.1)
+        {
+            // After a restart, the incumbent need not be a solution of this problem.
+            let mut values = best.columns.clone();
+            let (is_solution, work) = match self.problem.holds(&values) {
+                true => (true, self.graph.work()),
+                false => mend(terrain, &mut values, 0.01 * gap, 5 * budget, &mut self.random),
+            };
+            (self.current, run.work) =
+                ((is_solution.then_some(values), best.objective), run.work + work);
+        }
+        if let Some(mut values) = self.current.0.take() {
+            run.work += self.improver.improve(
+                terrain,
+                &self.layouts,
+                &mut values,
+                gap,
+                (budget, budget),
+                &mut self.random,
+            );
+            self.offer(&values, run);
+            self.current = (Some(values), run.incumbent.objective());
+        } else {
+            self.seek_first_solution(gap, budget, run);
+        }
+        let part = if before.is_finite() {
+            (before - run.incumbent.objective()) / gap
+        } else {
+            TURN * TREES_RATE
+        };
+        self.for_patches.book(part, (run.work - start).max(1), run.work, 0.7);
+    }
+
+    /// Rolls along the windows, with less thrift after each failure; in between, works on the elastic problem.
+    fn seek_first_solution(&mut self, gap: f64, budget: u64, run: &mut Run<'_>) {
+        const ATTEMPTS: [Stride; 3] = [
+            Stride { choices: FIRST_SIZE / 2, thrift: 1.0 },
+            Stride { choices: FIRST_SIZE / 2, thrift: 0.1 },
+            Stride { choices: FIRST_SIZE, thrift: 0.01 },
+        ];
+        const LEAST_WINDOWS: usize = 4;
+        let is_chain =
+            |layout: &&Layout| layout.crossing_rows > 0 && layout.ends.len() >= LEAST_WINDOWS;
+        let rolling =
+            self.layouts.first().filter(is_chain).zip(ATTEMPTS.get(self.attempts_to_roll));
+        let values = if let Some((layout, &stride)) = rolling.filter(|_| self.lead_of_rolling <= 0)
+        {
+            let terrain =
+                Terrain { context: self.context, problem: &self.problem, graph: &self.graph };
+            let (mut values, tolerance) = (
+                self.projection.clone(),
+                0.2 * gap * stride.choices as f64 / self.graph.choices.len() as f64,
+            );
+            let (is_done, work) = roll(
+                terrain,
+                layout,
+                (&mut values, &self.duals),
+                stride,
+                tolerance,
+                &mut self.random,
+            );
+            (self.attempts_to_roll, self.lead_of_rolling, run.work) =
+                (self.attempts_to_roll + 1, work as i64, run.work + work);
+            is_done.then_some(values)
+        } else {
+            let elastic = self.elastic.get_or_insert_with(|| {
+                Elastic::new(self.context, &self.problem, self.projection.clone())
+            });
+            let work = self.graph.work() + elastic.advance(self.context, budget, &mut self.random);
+            (self.lead_of_rolling, run.work) =
+                (self.lead_of_rolling - work as i64, run.work + work);
+            Some(elastic.values().to_vec())
+        };
+        if let Some(values) = values.filter(|values| self.problem.holds(values)) {
+            self.offer(&values, run);
+            (self.current, self.elastic) = ((Some(values), run.incumbent.objective()), None);
+        }
+    }
+
+    /// Offers values that were put together from clean parts. Returns whether they were taken.
+    fn offer(&self, values: &[f64], run: &mut Run<'_>) -> bool {
+        let is_clean = || {
+            self.problem.violation(values)
+                <= CLEAN.max(
+                    run.incumbent
+                        .best
+                        .as_ref()
+                        .map_or(0.0, |best| self.problem.violation(&best.columns))
+                        .min(1e3 * CLEAN),
+                )
+        };
+        if !run.incumbent.would_improve(self.problem.objective(values))
+            || !is_clean()
+            || audit::withholds_patches()
+        {
+            return false;
+        }
+        run.work += 10 * self.graph.work();
+        let offer = run.incumbent.offer(values, true, &self.problem, self.context.stages);
+        run.announce();
+        offer == Offer::Taken
+    }
+}
+
+/// The distance from a bound to the incumbent, or a guess while there is none.
+fn gap(bound: f64, run: &Run<'_>) -> f64 {
+    match run.incumbent.objective() - bound {
+        gap if gap.is_finite() => gap.max(f64::MIN_POSITIVE),
+        _ => 0.05 * bound.abs().max(1.0),
+    }
+}

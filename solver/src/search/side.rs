@@ -1,0 +1,161 @@
+//! When to turn from the root or the trees to the work beside them: the aids, and bounds from the LP.
+
+use super::aids::Aids;
+use super::node::NodeSolver;
+use super::restart::End;
+use super::run::Run;
+use crate::audit::{hastened, threshold};
+use crate::index::{Per, RowId};
+
+/// A search is long, even if its tree has yet to show it, once that has done this much work and so
+/// many times that of the root's first LP; or once the root alone has done this much.
+const LONG_TREE: u64 = 300_000_000;
+const ROOT_LPS: u64 = 6;
+const LONG_ROOT: u64 = 1_500_000_000;
+/// The share of the work so far that the aids begin with.
+const FIRST_CREDIT: f64 = 0.1;
+/// Tightening may take so many times the work so far, and is tried again when that has grown so much.
+const TIGHTENING_BUDGET: u64 = 4;
+const TIGHTENING_INTERVAL: u64 = 4;
+/// With fewer blocks and integers, no horizon is long enough to come before the root's other work.
+const MANY_CHOICES: u64 = 1000;
+/// It then has the search to itself while its bound closes this share of the gap, for up to so many
+/// times the work of the root's LP.
+const LEADING: f64 = 0.25;
+const LONGEST_LEAD: u64 = 200;
+
+pub struct SideWork<'a> {
+    /// The run's work when the search of this problem began.
+    start: u64,
+    /// The work and the duals of the root's first LP.
+    unit: u64,
+    duals: Per<RowId, f64>,
+    /// The work at which the search is long.
+    long: u64,
+    may_restart: bool,
+    /// Whether the search has proved long.
+    is_on: bool,
+    aids: Option<Aids<'a>>,
+    next_tightening: u64,
+}
+
+impl<'a> SideWork<'a> {
+    /// For a root that has just had its first solve.
+    pub fn new(
+        root: &NodeSolver<'a>,
+        start: u64,
+        may_restart: bool,
+        run: &Run<'_>,
+    ) -> SideWork<'a> {
+        let is_wanted = !root.context.is_light() && root.is_open(&run.incumbent);
+        SideWork {
+            start,
+            unit: run.work - start,
+            duals: if is_wanted { root.duals() } else { Per::default() },
+            long: if is_wanted { threshold(LONG_ROOT) } else { u64::MAX },
+            may_restart,
+            is_on: false,
+            aids: None,
+            next_tightening: 0,
+        }
+    }
+
+    pub fn note_start_of_tree(&mut self, run: &Run<'_>) {
+        if self.long < u64::MAX {
+            self.long = run.work - self.start + threshold(LONG_TREE.max(ROOT_LPS * self.unit));
+        }
+    }
+
+    /// Searches a long horizon by its windows, before anything else is done at the root.
+    pub fn lead(&mut self, root: &mut NodeSolver<'a>, run: &mut Run<'_>) -> Option<End> {
+        let problem = &root.relaxation.problem;
+        if self.long == u64::MAX
+            || ((problem.blocks.len() + problem.integers.len()) as u64) < threshold(MANY_CHOICES)
+        {
+            return None;
+        }
+        let unit = self.unit;
+        let mut aids = Aids::new(
+            root,
+            self.duals.clone(),
+            1,
+            |graph, layouts| layouts.first().is_some_and(|layout| layout.is_long_horizon(graph)),
+            run,
+        )?;
+        run.root_bound = Some(root.bound);
+        loop {
+            if aids.take_turns(root.bound, run) {
+                return Some(conclude(run));
+            }
+            if let Some(status) = run.limit_reached() {
+                return Some(End::Finished(status));
+            }
+            let is_leading = aids.windows_lead(
+                root.bound
+                    + LEADING
+                        * (run.incumbent.objective() - root.bound).min(0.05 * root.bound.abs()),
+            );
+            if !is_leading || run.work - self.start > LONGEST_LEAD * unit {
+                break;
+            }
+            aids.advance_pay(1 + unit / 10);
+        }
+        (self.is_on, self.aids) = (true, Some(aids));
+        None
+    }
+
+    pub fn is_due(&self, run: &Run<'_>) -> bool {
+        let work = run.work - self.start;
+        match self.is_on {
+            false => work >= self.long,
+            true => {
+                work >= self.next_tightening
+                    || self.aids.as_ref().is_some_and(|aids| aids.are_due(run))
+            }
+        }
+    }
+
+    /// Does what is due, or begins if the first tree `is_slow`. Returns how that ends the search, if it
+    /// does. The trees have reached `bound`, and if they are `young`, little is lost by a restart.
+    pub fn follow(
+        &mut self,
+        root: &mut NodeSolver<'a>,
+        bound: f64,
+        [is_slow, is_young]: [bool; 2],
+        run: &mut Run<'_>,
+    ) -> Option<End> {
+        if self.long == u64::MAX || !(is_slow || self.is_due(run)) {
+            return None;
+        }
+        if !std::mem::replace(&mut self.is_on, true) {
+            self.aids = Aids::new(
+                root,
+                std::mem::take(&mut self.duals),
+                (FIRST_CREDIT * (run.work - self.start) as f64) as u64,
+                |_, _| true,
+                run,
+            );
+        }
+        if self.aids.as_mut().is_some_and(|aids| aids.take_turns(bound, run)) {
+            return Some(conclude(run));
+        }
+        let work = run.work - self.start;
+        if work >= self.next_tightening {
+            let is_behind = self.aids.as_ref().is_some_and(|aids| aids.windows_lead(bound));
+            if self.may_restart
+                && !is_behind
+                && let Some(restart) =
+                    root.tighten_inputs(hastened(TIGHTENING_BUDGET * work), is_young, run)
+            {
+                return Some(End::Restart(restart));
+            }
+            self.next_tightening = TIGHTENING_INTERVAL * (run.work - self.start);
+        }
+        None
+    }
+}
+
+fn conclude(run: &mut Run<'_>) -> End {
+    run.incumbent.give_up(run.bound);
+    End::Finished(run.conclude())
+}
