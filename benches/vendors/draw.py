@@ -10,7 +10,7 @@ STEMS = [
     *("x", "flow[a,b]", "ship_A-B", "f[a->b]", "p+q", "x(1,2)", "t.", "n#", "débit", "2020-"),
     *("e", "E", "eps", "inf", "free", "st", "bin", "end", "S", "max", "r_", "a/b", "x'", "%", "C"),
 ]
-WORDS = ["e1", "E", "ints", "gens", "bins", "S1", "obj", "RHS", "MAX", "delayed", "model", "BND"]
+WORDS = ["e1", "E", "ints", "gens", "bins", "S1", "obj", "RHS", "MAX", "delayed", "bin", "gen"]
 
 
 @dataclass
@@ -119,7 +119,9 @@ def draw(seed: int) -> Drawn:
     for _ in range(rng.choice([0, 0, 1, 2])):
         xs = sorted(map(float, rng.sample(range(-3, 8), 4)))
         ys = [float(rng.randint(-4, 6)) for _ in xs]
-        model.curves.append(Curve(rng.choice(amounts), column("C", -math.inf, math.inf), xs, ys))
+        # Gurobi and CPLEX can get a function wrong where a semi-continuous input is zero.
+        inputs = [k for k in amounts if model.columns[k].kind not in "SN"] or binaries
+        model.curves.append(Curve(rng.choice(inputs), column("C", -math.inf, math.inf), xs, ys))
     if rng.random() < 0.3:
         model.columns[column(rng.choice("CIB"), 0, 1)].cost = 0
     return model

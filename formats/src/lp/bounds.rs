@@ -6,6 +6,10 @@ use super::lexer::{Comparison, Kind};
 use super::read::Reader;
 use crate::fault::{Parsed, bail};
 use crate::number::require_sides;
+use crate::origin::Origin;
+
+const NO_LOWER_IN_OR_TOOLS: &str = "has only an upper bound, by which OR-Tools means that there is \
+    no lower one; other solvers would take 0";
 
 impl<'t> Reader<'t> {
     /// Reads `l <= x <= u`, either side of it alone, `x = v` or `x free`.
@@ -47,6 +51,11 @@ impl<'t> Reader<'t> {
             self.types.unlimited.insert(var);
         }
         match (left, right) {
+            (None, Some((Comparison::AtMost, _))) if self.builder.origin == Origin::OrTools => {
+                self.builder.variable(var).lower = f64::NEG_INFINITY;
+                self.builder.warnings.add(name, NO_LOWER_IN_OR_TOOLS);
+                Ok(())
+            }
             (None, Some((Comparison::AtMost, upper))) => self.free_below(var, name, upper),
             _ => Ok(()),
         }

@@ -72,6 +72,8 @@ pub(super) struct Lexer<'t> {
     among_points: bool,
     /// Whether only a blank or a colon ends a name, as in Gurobi's files.
     is_gurobi: bool,
+    /// Whether the writer indents everything but its headers.
+    indents_names: bool,
     in_objective: bool,
     /// Whether a sign has directly followed a name.
     pub has_glued_sign: bool,
@@ -87,11 +89,13 @@ impl<'t> Lexer<'t> {
             at: 0,
             among_points: false,
             is_gurobi: origin == Origin::Gurobi,
+            indents_names: false,
             in_objective: false,
             has_glued_sign: false,
             token,
         };
         lexer.advance()?;
+        lexer.indents_names = matches!(origin, Origin::Gurobi | Origin::Cplex | Origin::OrTools);
         Ok(lexer)
     }
 
@@ -207,8 +211,10 @@ impl<'t> Lexer<'t> {
                 bail!(rest, "unexpected '{}'", &rest[..rest.ceil_char_boundary(1)])
             }
             _ if starts_line => match section_at(rest) {
-                Some((section, length)) => (Kind::Section(section), length),
-                None => self.scan_first_name(rest),
+                Some((section, length)) if !self.may_be_name(&rest[..length]) => {
+                    (Kind::Section(section), length)
+                }
+                _ => self.scan_first_name(rest),
             },
             // Two words in a row are no term, even after a number.
             [b's' | b'S', ..] if self.in_objective => match section_at(rest) {
@@ -219,6 +225,11 @@ impl<'t> Lexer<'t> {
             },
             _ => self.scan_name(rest),
         })
+    }
+
+    /// Whether the keyword that starts this line counts only as one in mid-line would.
+    fn may_be_name(&self, keyword: &str) -> bool {
+        self.indents_names && self.text[..self.at].ends_with(' ') && !keyword.contains([' ', '-'])
     }
 
     /// A label that starts a line may hold signs, since nothing else could be meant.

@@ -108,6 +108,12 @@ impl<'t> Reader<'t> {
     /// Whether the section's content is over; to be asked between two of its statements. There a
     /// rare keyword counts, and so does one in mid-line, unless it is used as a variable.
     pub fn at_section_end(&mut self) -> bool {
+        // A second objective would be refused, so a variable called `max` is the better reading.
+        if matches!(self.lexer.token.kind, Kind::Section(Section::Objective(_)))
+            && self.builder.find(self.lexer.token.text).is_some()
+        {
+            self.lexer.token.kind = Kind::Name;
+        }
         if self.lexer.token.kind == Kind::Name {
             let word = self.lexer.token.text;
             self.lexer.promote(|after| {

@@ -144,7 +144,7 @@ impl<'t> Bounds<'t> {
         for (var, name) in self.semis.into_iter().filter(|semi| !self.given[semi.0.index()].lower) {
             match builder.origin {
                 Origin::Cplex | Origin::Xpress => builder.variable(var).lower = 1.0,
-                Origin::Gurobi => {}
+                Origin::Gurobi | Origin::OrTools => {}
                 Origin::Unknown => builder.warnings.add(name, "is semi-continuous without a lower bound, which is taken to be 0; CPLEX and Xpress take 1"),
             }
         }
