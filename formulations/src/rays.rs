@@ -35,7 +35,7 @@ pub fn end_rays(model: &Model) -> Option<Model> {
     for (index, input, curve) in rayed() {
         let variable = ended.variable(input);
         let (stated, slopes) = (variable.reach(), [curve.slope_before(), curve.slope_after()]);
-        let bounds = [0, 1].map(|side| {
+        let mut bounds = [0, 1].map(|side| {
             let bound = implied[input.index()][side];
             let is_open = widen(stated[side]).is_infinite() && slopes[side].is_some();
             match is_open && bound.abs() <= FARTHEST && !variable.semicontinuous {
@@ -48,6 +48,10 @@ pub fn end_rays(model: &Model) -> Option<Model> {
             }
         });
         if bounds != stated {
+            // They cross in an infeasible model, and Xpress refuses such a file.
+            if bounds[0] > bounds[1] {
+                bounds = [bounds[usize::from(bounds[0] != stated[0])]; 2];
+            }
             let variable = &mut ended.to_mut().variables[input.index()];
             [variable.lower, variable.upper] = bounds;
         }

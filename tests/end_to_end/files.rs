@@ -10,6 +10,12 @@ fn a_ray_is_written_as_far_as_the_rows_let_its_input_go() {
     folder.run("convert m.lp out.lp --formulation inc").succeeded();
     assert!(folder.read("out.lp").contains(" -6 <= n <= 4\n"), "{}", folder.read("out.lp"));
     assert_optimal(&folder.solve("out.lp"), 6.0);
+
+    let rest = rest.replace("n free", "-inf <= n <= 1");
+    folder.write("m.lp", format!("Maximize\n z\nSubject To\n n >= 3\n{rest}"));
+    folder.run("convert m.lp out.lp --vendor xpress").succeeded();
+    assert!(folder.read("out.lp").contains(" n = 1\n"), "{}", folder.read("out.lp"));
+    assert_eq!(folder.solve("out.lp")["status"], "infeasible");
 }
 
 #[test]
