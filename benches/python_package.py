@@ -18,10 +18,10 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from compare import CANDIDATES
-from peers import GAP, PEERS
 
 import breakline as bl
+from compare import CANDIDATES
+from peers import GAP, PEERS
 
 HOURS = 8760
 RNG = np.random.default_rng(1)
