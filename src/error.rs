@@ -22,7 +22,7 @@ pub enum ErrorKind {
     Settings,
     /// A formulation cannot express a function, or an encoding or a cover is not valid.
     Formulation,
-    /// A file cannot be read or understood.
+    /// A file or a checkpoint cannot be read or understood, or is of another model.
     Read,
     /// A file cannot be written.
     Write,

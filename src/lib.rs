@@ -26,6 +26,7 @@
 
 mod binding;
 mod bounds;
+mod checkpoint;
 mod constraint;
 mod construction;
 mod curve;
@@ -40,6 +41,7 @@ mod model;
 mod names;
 mod sampling;
 mod settings;
+pub mod share;
 mod solution;
 mod solve;
 pub mod study;
@@ -50,6 +52,7 @@ pub use breakline_explain::Side;
 pub use breakline_formats::Vendor;
 pub use breakline_model::{Diagonal, Formulation, ParseFormulationError, Triangulation, Violation};
 pub use breakline_solver::{Progress, Status};
+pub use checkpoint::Checkpoint;
 pub use constraint::Constraint;
 pub use curve::Curve;
 pub use error::{Error, ErrorKind};

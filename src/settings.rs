@@ -1,10 +1,12 @@
 //! What a caller can ask of a solve.
 
+use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
-use crate::{Error, Formulation, Model, Variable};
+use crate::checkpoint::Plan;
+use crate::{Checkpoint, Error, Formulation, Model, Variable};
 
 /// Limits and switches for [`Model::solve_with`].
 ///
@@ -22,6 +24,7 @@ use crate::{Error, Formulation, Model, Variable};
 pub struct Settings {
     inner: breakline_solver::Settings,
     start: Vec<(Variable, f64)>,
+    pub(crate) plan: Plan,
 }
 
 /// How the search branches on the integers of the `zzi` formulation.
@@ -136,6 +139,32 @@ impl Settings {
     /// Stops the search soon after another thread or a signal handler sets this flag.
     pub fn interrupt(mut self, flag: Arc<AtomicBool>) -> Settings {
         self.inner.interrupt = Some(flag);
+        self
+    }
+
+    /// Saves the search to this file now and then, and when it ends or is stopped. If the last save
+    /// fails, the solution [says so](crate::Solution::checkpoint_error).
+    pub fn checkpoint(mut self, path: impl Into<PathBuf>) -> Settings {
+        self.plan.path = Some(path.into());
+        self
+    }
+
+    /// Chooses the time between those saves. By default it grows from a second to a minute.
+    pub fn checkpoint_interval(mut self, interval: Duration) -> Settings {
+        self.plan.interval = Some(interval);
+        self
+    }
+
+    /// Goes on with a paused search of the same model. Limits and counts are of this solve alone.
+    pub fn resume(mut self, checkpoint: Checkpoint) -> Settings {
+        self.plan.resume = Some(checkpoint);
+        self
+    }
+
+    /// Stops, as at a node limit, once the tree is worth [sharing](crate::share): not before this
+    /// time, with so many open nodes, and when no restart or rival tree is likely to overtake it.
+    pub fn pause_for_sharing(mut self, after: Duration, open: usize) -> Settings {
+        self.plan.sharing = Some(breakline_solver::Sharing { after, open });
         self
     }
 

@@ -12,12 +12,18 @@ use crate::{Error, ErrorKind, Expression, Row, Status, Variable};
 pub struct Solution {
     pub(crate) outcome: Outcome,
     pub(crate) handles: Handles,
+    pub(crate) checkpoint_error: Option<Error>,
 }
 
 impl Solution {
     /// Why the solve ended.
     pub fn status(&self) -> Status {
         self.outcome.status
+    }
+
+    /// Why the last [checkpoint](crate::Settings::checkpoint) could not be written, if it could not.
+    pub fn checkpoint_error(&self) -> Option<&Error> {
+        self.checkpoint_error.as_ref()
     }
 
     /// The objective at the best values found.

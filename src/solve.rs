@@ -7,7 +7,8 @@ use breakline_solver::{self as solver, SolveError};
 
 use crate::handle::Handles;
 use crate::{
-    Error, ErrorKind, Expression, Model, Progress, Settings, Solution, Variable, Violation,
+    Checkpoint, Error, ErrorKind, Expression, Model, Progress, Settings, Solution, Variable,
+    Violation,
 };
 
 /// Something that happened in a solve; see [`Model::solve_observed`].
@@ -78,16 +79,33 @@ impl Model {
     pub fn solve_observed(
         &self,
         settings: &Settings,
-        mut observer: impl FnMut(Event<'_>) -> ControlFlow<()>,
+        observer: impl FnMut(Event<'_>) -> ControlFlow<()>,
     ) -> Result<Solution, Error> {
-        self.run(settings, &mut |event: &solver::Event<'_>| match *event {
+        self.run(settings, &mut self.relaying(observer))
+    }
+
+    /// The same, and also returns the search as it stands at the end, to be
+    /// [resumed](Settings::resume) or [shared](crate::share).
+    pub fn solve_pausable(
+        &self,
+        settings: &Settings,
+        observer: impl FnMut(Event<'_>) -> ControlFlow<()>,
+    ) -> Result<(Solution, Checkpoint), Error> {
+        self.run_pausable(settings, &mut self.relaying(observer))
+    }
+
+    pub(crate) fn relaying(
+        &self,
+        mut observer: impl FnMut(Event<'_>) -> ControlFlow<()>,
+    ) -> impl solver::Observer {
+        move |event: &solver::Event<'_>| match *event {
             solver::Event::Note(note) => observer(Event::Note(note)),
             solver::Event::Progress(progress) => observer(Event::Progress(progress)),
             solver::Event::Incumbent { progress, values } => {
                 observer(Event::Incumbent(Incumbent { progress, values, handles: &self.handles }))
             }
             _ => ControlFlow::Continue(()),
-        })
+        }
     }
 
     /// Everything that these values break by more than 1e-6, judged by code that the search does
@@ -105,8 +123,25 @@ impl Model {
         settings: &Settings,
         observer: &mut dyn solver::Observer,
     ) -> Result<Solution, Error> {
+        if !settings.plan.is_empty() {
+            return Ok(self.run_pausable(settings, observer)?.0);
+        }
         let outcome = solver::solve(&self.inner, &settings.for_model(self)?, observer);
-        Ok(Solution { outcome: outcome.map_err(refusal)?, handles: self.handles.clone() })
+        Ok(self.solution(outcome.map_err(refusal)?))
+    }
+
+    fn run_pausable(
+        &self,
+        settings: &Settings,
+        observer: &mut dyn solver::Observer,
+    ) -> Result<(Solution, Checkpoint), Error> {
+        let (outcome, checkpoint, checkpoint_error) =
+            settings.plan.solve(self, &settings.for_model(self)?, observer)?;
+        Ok((Solution { checkpoint_error, ..self.solution(outcome) }, checkpoint))
+    }
+
+    pub(crate) fn solution(&self, outcome: solver::Outcome) -> Solution {
+        Solution { outcome, handles: self.handles.clone(), checkpoint_error: None }
     }
 }
 
@@ -115,6 +150,7 @@ pub(crate) fn refusal(error: SolveError) -> Error {
         SolveError::Settings(_) => ErrorKind::Settings,
         SolveError::Model(_) => ErrorKind::Model,
         SolveError::Formulation(_) => ErrorKind::Formulation,
+        SolveError::Checkpoint(_) => ErrorKind::Read,
         SolveError::Bug(_) => ErrorKind::Internal,
     };
     Error::new(kind, error)

@@ -89,7 +89,7 @@ pub fn record(
     let outcome =
         breakline_solver::solve(&model.inner, &settings, &mut recorder).map_err(refusal)?;
     let tree = recorder.finish(&outcome).map_err(convert)?;
-    Ok((Solution { outcome, handles: model.handles.clone() }, Tree(tree)))
+    Ok((model.solution(outcome), Tree(tree)))
 }
 
 impl Tree {

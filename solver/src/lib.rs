@@ -3,6 +3,7 @@
 #[cfg(not(test))]
 mod audit;
 mod branching;
+mod checkpoint;
 mod conflict;
 mod constraints;
 mod context;
@@ -32,7 +33,11 @@ mod stop;
 #[cfg(test)]
 use search::tests::witness as audit;
 
+pub use checkpoint::{Checkpoint, CheckpointError, Ledger, Remainder, Subproblem, Ticket};
 pub use event::{Branch, Event, NodeOutcome, NodeRecord, Observer, Progress};
 pub use outcome::{Alternative, Duals, Outcome, Status, relative_gap};
-pub use pipeline::{Bug, MOST_THREADS, SolveError, solve};
+pub use pipeline::{
+    Bug, MOST_THREADS, Pausing, Saver, SolveError, solve, solve_pausable, solve_subproblem,
+};
+pub use search::pause::{Interval, SharedCutoff, Sharing};
 pub use settings::Settings;

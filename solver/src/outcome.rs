@@ -25,6 +25,12 @@ pub enum Status {
 }
 
 impl Status {
+    /// Whether something cut the search short, so that it could go on.
+    pub(crate) fn is_limit(self) -> bool {
+        use Status::{Interrupted, MemoryLimit, NodeLimit, TimeLimit};
+        matches!(self, TimeLimit | NodeLimit | MemoryLimit | Interrupted)
+    }
+
     /// Its name in the JSON answer.
     pub fn name(self) -> &'static str {
         match self {

@@ -4,6 +4,7 @@
 //! model. A model that needs neither detection nor formulation is searched in place, without a copy.
 
 mod contain;
+mod pausable;
 mod prices;
 mod relay;
 mod repair;
@@ -19,11 +20,15 @@ use std::time::Instant;
 use breakline_formulations::{Detected, FormulationError, detect_until};
 use breakline_model::{Formulation, Model, ModelError};
 
-use crate::search::solve_model;
+use crate::search::pause::Keeper;
+use crate::search::solve_kept;
 use crate::stop::Stop;
-use crate::{Alternative, Event, Observer, Outcome, Settings, Status, relative_gap};
+use crate::{
+    Alternative, CheckpointError, Event, Observer, Outcome, Settings, Status, relative_gap,
+};
 pub use contain::Bug;
 use contain::Net;
+pub use pausable::{Pausing, Saver, solve_pausable, solve_subproblem};
 use relay::Relay;
 use route::{Route, has_named_formulation};
 use shortlist::Shortlist;
@@ -41,6 +46,9 @@ pub enum SolveError {
     /// A function cannot be written in its formulation.
     #[error(transparent)]
     Formulation(#[from] FormulationError),
+    /// A checkpoint or a subproblem cannot be used.
+    #[error(transparent)]
+    Checkpoint(#[from] CheckpointError),
     /// The solver panicked.
     #[error(transparent)]
     Bug(Box<Bug>),
@@ -64,7 +72,21 @@ fn solve_over(
     let clock = Instant::now();
     validate::settings(settings, model).map_err(SolveError::Settings)?;
     model.validate()?;
+    let mut shortlist = Shortlist::new(settings.solutions);
+    let outcome = search_over(net, model, settings, observer, &mut shortlist, None, clock)?;
+    Ok(finish(model, settings, clock, shortlist, outcome))
+}
 
+/// Searches a valid model under valid settings.
+fn search_over(
+    net: &Net,
+    model: &Model,
+    settings: &Settings,
+    observer: &mut dyn Observer,
+    shortlist: &mut Shortlist,
+    keeper: Option<&Keeper>,
+    clock: Instant,
+) -> Result<Outcome, SolveError> {
     // The relaxation that is asked for is that of the rows as they stand, and a named formulation
     // is solved as that MIP.
     let may_detect =
@@ -72,9 +94,18 @@ fn solve_over(
     let stop = Stop::new(settings, clock);
     let detected = may_detect.then(|| detect_until(model, &|| stop.is_due()));
     let detected = detected.flatten().map(|found| net.hold(found));
-    let mut shortlist = Shortlist::new(settings.solutions);
-    let run = Run { model, clock, relay: Relay::new(net, observer, &mut shortlist) };
-    let mut outcome = run.solve(detected, &prices::with_reserve(model, settings))?;
+    let run = Run { model, clock, keeper, relay: Relay::new(net, observer, shortlist) };
+    run.solve(detected, &prices::with_reserve(model, settings))
+}
+
+/// Adds the duals, the list of solutions and the time.
+fn finish(
+    model: &Model,
+    settings: &Settings,
+    clock: Instant,
+    shortlist: Shortlist,
+    mut outcome: Outcome,
+) -> Outcome {
     if settings.duals && outcome.duals.is_none() {
         prices::attach(model, &mut outcome, settings, clock);
     }
@@ -83,12 +114,13 @@ fn solve_over(
         let answer = answer.map(|(objective, values)| Alternative { objective, values });
         outcome.solutions = shortlist.finish(&model.objective, answer);
     }
-    Ok(Outcome { seconds: clock.elapsed().as_secs_f64(), ..outcome })
+    Outcome { seconds: clock.elapsed().as_secs_f64(), ..outcome }
 }
 
 struct Run<'m, 'a> {
     model: &'m Model,
     clock: Instant,
+    keeper: Option<&'m Keeper>,
     relay: Relay<'a>,
 }
 
@@ -109,11 +141,7 @@ impl Run<'_, '_> {
                 .functions
                 .iter_mut()
                 .for_each(|function| function.formulation = Some(Formulation::Native));
-            Run { model: &whole, clock: self.clock, relay: self.relay }.retry(
-                "with the functions whole",
-                first,
-                settings,
-            )
+            Run { model: &whole, ..self }.retry("with the functions whole", first, settings)
         } else if is_in_trouble && detected.is_some() {
             self.retry("with the rows as written", first, settings)
         } else {
@@ -140,7 +168,8 @@ impl Run<'_, '_> {
         if let Some(start) = settings.start.as_deref().map(|start| route.forward(start)) {
             settings.to_mut().start = Some(start);
         }
-        let mut outcome = solve_model(searched, &settings, self.clock, &mut self.relay.on(&route));
+        let mut outcome =
+            solve_kept(searched, &settings, self.clock, &mut self.relay.on(&route), self.keeper);
         outcome.functions = searched.functions.len();
         Ok(self.conclude(&route, outcome, &settings))
     }
@@ -189,29 +218,28 @@ impl Run<'_, '_> {
         let node_limit = settings.node_limit.map(|limit| limit.saturating_sub(first.nodes));
         let start = first.values.clone().or_else(|| settings.start.clone());
         let mut second = self.attempt(None, &Settings { node_limit, start, ..settings.clone() })?;
-        let sign = self.model.objective.sense.sign();
-        let is_worse =
-            |found: f64| second.objective.is_none_or(|other| sign * other > sign * found);
-        if first.objective.is_some_and(is_worse) && second.status != Status::Unbounded {
-            // The first solution has passed the checker, so a claim that contradicts it is in doubt.
-            let is_contradicted = matches!(second.status, Status::Optimal | Status::Infeasible)
-                && relative_gap(first.objective, second.objective)
-                    .is_none_or(|gap| gap > settings.gap);
-            let status = if is_contradicted { Status::NumericalTrouble } else { second.status };
-            let bound = if is_contradicted { first.bound } else { second.bound.or(first.bound) };
-            let bound = bound
-                .zip(first.objective)
-                .map(|(bound, found)| sign * f64::min(sign * bound, sign * found));
-            second = Outcome {
-                status,
-                bound,
-                values: first.values,
-                objective: first.objective,
-                ..second
-            };
-        }
         second.nodes += first.nodes;
         second.iterations += first.iterations;
-        Ok(second)
+        Ok(with_solution_of(first, second, self.model, settings.gap))
     }
+}
+
+/// The later outcome, with the earlier one's solution if that is better.
+fn with_solution_of(earlier: Outcome, later: Outcome, model: &Model, gap: f64) -> Outcome {
+    const ROUNDING: f64 = 1e-12;
+    let sign = model.objective.sense.sign();
+    let is_worse = |found: f64| later.objective.is_none_or(|other| sign * other > sign * found);
+    if !earlier.objective.is_some_and(is_worse) || later.status == Status::Unbounded {
+        return later;
+    }
+    // The earlier solution has passed the checker, so a claim that contradicts it is in doubt.
+    let is_contradicted = matches!(later.status, Status::Optimal | Status::Infeasible)
+        && relative_gap(earlier.objective, later.objective)
+            .is_none_or(|left| left > gap.max(ROUNDING));
+    let status = if is_contradicted { Status::NumericalTrouble } else { later.status };
+    let bound = if is_contradicted { earlier.bound } else { later.bound.or(earlier.bound) };
+    let bound = bound
+        .zip(earlier.objective)
+        .map(|(bound, found)| sign * f64::min(sign * bound, sign * found));
+    Outcome { status, bound, values: earlier.values, objective: earlier.objective, ..later }
 }

@@ -2,6 +2,7 @@
 
 mod answers;
 mod bad_input;
+mod checkpoints;
 mod explain;
 mod files;
 mod library;

@@ -1,6 +1,7 @@
 //! The rise of the bound per unit of distance, as seen so far (Bénichou et al. 1971).
 
 use rustc_hash::FxHashMap;
+use serde::{Deserialize, Serialize};
 
 use crate::constraints::{Candidate, Subject};
 use crate::index::Id;
@@ -40,7 +41,7 @@ pub struct Observation {
     pub gain: f64,
 }
 
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
 struct Gains {
     gain: f64,
     distance: f64,
@@ -59,7 +60,7 @@ impl Gains {
     }
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Pseudocosts {
     records: Vec<[Gains; 2]>,
     /// Where each kind of subject starts in `records`, and the total of its records.
@@ -91,6 +92,11 @@ impl Pseudocosts {
             end - count
         });
         Pseudocosts { records: vec![Default::default(); end], starts, totals: Default::default() }
+    }
+
+    /// Whether saved pseudocosts have the same subjects as these.
+    pub fn fits(&self, other: &Pseudocosts) -> bool {
+        (self.records.len(), self.starts) == (other.records.len(), other.starts)
     }
 
     #[inline]

@@ -55,6 +55,13 @@ impl Pool {
         Pool { active: Vec::new(), resting: Vec::new(), ids: (problem.sides.len(), 1), news: None }
     }
 
+    /// A pool for an LP that is yet to be made, with these cuts active.
+    pub fn with_cuts(problem: &Problem, rows: Vec<Row>) -> Pool {
+        let mut pool = Pool::new(problem);
+        pool.active = pool.enrol(rows);
+        pool
+    }
+
     pub fn active(&self) -> impl ExactSizeIterator<Item = &Row> {
         self.active.iter().map(|cut| &*cut.row)
     }

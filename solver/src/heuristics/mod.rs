@@ -72,6 +72,17 @@ impl<'a> Heuristics<'a> {
         self.random.set_stream(stream);
     }
 
+    /// Each heuristic's calls and successes, for a checkpoint.
+    pub fn experience(&self) -> Vec<[u32; 2]> {
+        self.accounts.iter().map(|account| [account.calls, account.successes]).collect()
+    }
+
+    pub fn recall(&mut self, experience: &[[u32; 2]]) {
+        for (account, counts) in self.accounts.iter_mut().zip(experience) {
+            [account.calls, account.successes] = counts.map(|count| count.min(1 << 24));
+        }
+    }
+
     /// Effort spent in all heuristics.
     pub fn work(&self) -> u64 {
         self.accounts.iter().map(|account| account.work).sum()

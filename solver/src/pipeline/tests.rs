@@ -36,6 +36,7 @@ fn conclusion(x: f64, z: f64) -> Outcome {
     let mut run = Run {
         model: &model,
         clock: Instant::now(),
+        keeper: None,
         relay: Relay::new(&net, &mut observer, &mut shortlist),
     };
     run.conclude(&route, claim, &settings)
@@ -77,6 +78,7 @@ fn a_faulty_detection_is_answered_by_solving_as_written() {
     let run = Run {
         model: &model,
         clock: Instant::now(),
+        keeper: None,
         relay: Relay::new(&net, &mut observer, &mut shortlist),
     };
     let settings = Settings { record_nodes: true, ..Settings::default() };

@@ -7,6 +7,7 @@ mod doubt;
 mod linear;
 mod node;
 mod path;
+pub(crate) mod pause;
 mod queue;
 mod race;
 mod record;
@@ -39,6 +40,7 @@ use crate::problem::{Blocks, Problem};
 use crate::stages::Stages;
 use crate::stop::Stop;
 use crate::{Event, Observer, Outcome, Settings, Status, audit};
+use pause::Keeper;
 use restart::End;
 use run::Run;
 
@@ -53,10 +55,22 @@ pub(crate) fn solve_model(
     clock_start: Instant,
     observer: &mut dyn Observer,
 ) -> Outcome {
+    solve_kept(model, settings, clock_start, observer, None)
+}
+
+/// The same, with a keeper that saves or resumes the search.
+pub(crate) fn solve_kept(
+    model: &Model,
+    settings: &Settings,
+    clock_start: Instant,
+    observer: &mut dyn Observer,
+    keeper: Option<&Keeper>,
+) -> Outcome {
     let (stop, units) = (Stop::new(settings, clock_start), Units::of(model));
     let incumbent = Incumbent::new(settings.gap, units.absolute_gap(), f64::INFINITY);
     let sign = model.objective.sense.sign() * units.objective;
     let mut run = Run::new(settings, &stop, Role::Main, sign, incumbent).observed_by(observer);
+    run.keeper = keeper.inspect(|keeper| keeper.recall_solution(model, &units, &mut run));
     let mut scaled = units.scaled(model);
     if let Some(start) = settings.start.as_ref().filter(|_| !settings.relax && !model.is_linear()) {
         match complete_start(model, &units, start, solve_subproblem, settings, &stop) {
@@ -89,7 +103,9 @@ fn solve_scaled(model: &Model, units: &Units, scaled: &Model, run: &mut Run<'_>)
         if is_linear {
             return linear::solve_linear(stages, may_presolve, run);
         }
+        let may_presolve = run.keeper.map_or(may_presolve, |keeper| keeper.begin(may_presolve));
         let status = search(stages, may_presolve, run);
+        run.keeper.inspect(|keeper| keeper.end(run));
         run.outcome(status)
     };
     let may_presolve = settings.presolve && (!is_linear || (model.is_linear() && !settings.duals));
@@ -216,6 +232,9 @@ fn search(mut stages: Stages<'_>, may_presolve: bool, run: &mut Run<'_>) -> Stat
         run.incumbent.enter(&problem);
         run.work +=
             probing + SETUP_WORK * (problem.rows.nonzeros() + 10 * problem.cost.len()) as u64;
+        if run.keeper.is_some_and(|keeper| keeper.enter(&problem, &mut stages, run)) {
+            continue;
+        }
         let context = Context {
             settings: run.settings,
             stop: run.stop,
@@ -229,6 +248,7 @@ fn search(mut stages: Stages<'_>, may_presolve: bool, run: &mut Run<'_>) -> Stat
             End::Finished(status) => return status,
             End::Restart(restart) => history = restart.apply(stages.model_mut()),
         }
+        run.keeper.inspect(|keeper| keeper.note_restart(stages.model()));
         run.note(format_args!("restarting with the fixed variables removed"));
     }
     run.conclude()

@@ -100,6 +100,10 @@ impl NodeQueue {
         self.queue.len() + self.stack.len()
     }
 
+    pub fn nodes(&self) -> impl Iterator<Item = &Node> {
+        self.queued.iter().flatten().chain(&self.stack)
+    }
+
     /// The least bound of an open node.
     pub fn bound(&self) -> f64 {
         self.stack.iter().fold(self.queued_bound(), |least, node| node.bound.min(least))

@@ -5,6 +5,8 @@
 //! bound rises about evenly with the logarithm of its work, which gives a forecast. The way with the
 //! best one leads, and each other gets a share that shrinks with the work it would need to catch up.
 
+use serde::{Deserialize, Serialize};
+
 /// A forecast looks this many times as far ahead as the search has come.
 const HORIZON: f64 = 8.0;
 /// The least and the greatest share of the leader's work that another way gets.
@@ -13,7 +15,7 @@ const SHARES: [f64; 2] = [0.015, 0.3];
 const TURN: f64 = 0.05;
 
 /// The bound of one way over its work.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Pace {
     samples: Vec<(u64, f64)>,
     last: (u64, f64),
@@ -27,6 +29,13 @@ impl Pace {
     /// A newcomer is owed a `trial` of so much work.
     pub fn new(bound: f64, trial: u64) -> Pace {
         Pace { samples: vec![(0, bound)], last: (0, bound), closed: 0.0, credit: trial as f64 }
+    }
+
+    /// Whether a saved one can be carried on.
+    pub fn is_usable(&self) -> bool {
+        self.samples.first().is_some_and(|first| first.0 == 0)
+            && self.samples.iter().chain([&self.last]).is_sorted_by_key(|sample| sample.0)
+            && self.credit.abs() + (self.last.0 as f64) < 1e17
     }
 
     pub fn work(&self) -> u64 {

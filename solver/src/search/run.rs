@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use breakline_model::Model;
 
+use super::pause::Keeper;
 use crate::context::Role;
 use crate::incumbent::{Incumbent, Solution};
 use crate::stages::Stages;
@@ -19,7 +20,9 @@ pub struct Run<'a> {
     pub role: Role,
     observer: Option<&'a mut dyn Observer>,
     /// The factor between the model's objective and the one that is minimised.
-    sign: f64,
+    pub sign: f64,
+    /// Present if the search is saved or resumed.
+    pub keeper: Option<&'a Keeper>,
     pub incumbent: Incumbent,
     /// No open part of the search has a solution below this.
     pub bound: f64,
@@ -50,6 +53,7 @@ impl<'a> Run<'a> {
             role,
             observer: None,
             sign,
+            keeper: None,
             incumbent,
             bound: f64::NEG_INFINITY,
             root_bound: None,
@@ -127,13 +131,23 @@ impl<'a> Run<'a> {
         (self.bound, self.open, self.cuts) = (self.bound.max(bound), open, cuts);
         if !self.is_nested() && self.stop.seconds() >= self.next_progress {
             self.next_progress = self.stop.seconds() + PROGRESS_INTERVAL;
-            self.send(&Event::Progress(self.progress()));
+            self.keeper.inspect(|keeper| keeper.attend_root(self));
+            self.send_progress();
         }
     }
 
     /// The same for a bound that was found beside the tree.
     pub fn raise_bound(&mut self, bound: f64) {
         self.report_progress(bound, self.open, self.cuts);
+    }
+
+    pub fn send_progress(&mut self) {
+        self.send(&Event::Progress(self.progress()));
+    }
+
+    /// Whether a tree should stop for a moment, for the keeper's sake.
+    pub fn wants_attention(&self) -> bool {
+        self.keeper.is_some_and(|keeper| keeper.wants_attention(self.stop.seconds()))
     }
 
     pub fn adopt(&mut self, solution: &Arc<Solution>) {

@@ -1,5 +1,11 @@
 //! The search of one presolved model: its root, its trees, and when to start over.
 
+mod saved;
+
+use std::cell::Cell;
+
+use serde::{Deserialize, Serialize};
+
 use super::components::{self, NestedSearch};
 use super::cutting::PointRounds;
 use super::node::NodeSolver;
@@ -33,6 +39,14 @@ enum Phase<'a> {
     Branching(Box<Tree<'a>>),
 }
 
+/// The work and the bound of the root's first LP, and whether the first tree may still prove slow.
+#[derive(Clone, Copy, Default, Serialize, Deserialize)]
+struct Opening {
+    unit: u64,
+    bound: f64,
+    is_watched: bool,
+}
+
 /// One way to search the problem.
 struct Way<'a> {
     root: NodeSolver<'a>,
@@ -56,6 +70,9 @@ pub fn search_stage<'a>(
     search_nested: NestedSearch,
     run: &mut Run<'_>,
 ) -> End {
+    if let Some(end) = saved::resume(context, &problem, may_restart, run) {
+        return end;
+    }
     let (start, pool) = (run.work, Pool::new(&problem));
     let mut root = NodeSolver::at_root(context, problem, pool, None, run);
     let (problem, first_work, first_bound) =
@@ -84,9 +101,23 @@ pub fn search_stage<'a>(
         root.shed_points(0.5, run);
     }
     run.root_bound = Some(root.bound);
+    let opening = Opening { unit: first_work, bound: first_bound, is_watched: !context.is_light() };
+    search_ways(vec![Way::branching(root, 0, run)], &problem, side, opening, may_restart, run)
+}
+
+/// Searches `problem` in these ways, to the end of the stage.
+fn search_ways<'a>(
+    mut ways: Vec<Way<'a>>,
+    problem: &Problem,
+    mut side: SideWork<'a>,
+    mut opening: Opening,
+    may_restart: bool,
+    run: &mut Run<'_>,
+) -> End {
     side.note_start_of_tree(run);
-    let mut ways = vec![Way::branching(root, 0, run)];
-    let end = race_ways(&mut ways, &mut side, (first_work, first_bound), may_restart, run);
+    run.keeper.inspect(|keeper| keeper.has_ways.set(true));
+    let end = race_ways(&mut ways, problem, &mut side, &mut opening, may_restart, run);
+    saved::keep(&ways, problem, opening, &end, run);
     for way in &mut ways {
         way.hold_records();
         way.held_records.iter().flatten().for_each(|record| run.send(&Event::Node(record)));
@@ -94,18 +125,18 @@ pub fn search_stage<'a>(
     end
 }
 
-/// Gives the ways their turns until one ends the search. `first` has the work and the bound of the
-/// root's first LP.
+/// Gives the ways their turns until one ends the search.
 fn race_ways<'a>(
     ways: &mut Vec<Way<'a>>,
+    problem: &Problem,
     side: &mut SideWork<'a>,
-    (unit, first_bound): (u64, f64),
+    opening: &mut Opening,
     may_restart: bool,
     run: &mut Run<'_>,
 ) -> End {
-    let (context, mut total) = (ways[0].root.context, 0);
-    let mut is_watched = !context.is_light();
+    let (context, mut total) = (ways[0].root.context, ways.iter().map(|way| way.pace.work()).sum());
     loop {
+        let Opening { unit, bound: first_bound, is_watched } = *opening;
         let paces: Vec<&Pace> = ways.iter().map(|way| &way.pace).collect();
         let (turn, work) = race::next_turn(&paces, total, run.incumbent.cutoff);
         let (before, is_alone) = (run.work, ways.len() == 1);
@@ -120,8 +151,17 @@ fn race_ways<'a>(
         };
         let others =
             ways.iter().enumerate().filter(|way| way.0 != turn).map(|way| way.1.bytes()).sum();
-        if let Some(end) = ways[turn].advance(&is_over, others, may_restart, run) {
-            return end;
+        // A turn goes on after a break for the keeper, so that saving does not change the search.
+        let is_broken = Cell::new(true);
+        let should_stop = |pace: &Pace, run: &Run<'_>| {
+            is_broken.set(!is_over(pace, run) && run.wants_attention());
+            is_broken.get() || is_over(pace, run)
+        };
+        while is_broken.take() {
+            let end = ways[turn].advance(&should_stop, others, may_restart, run);
+            if let Some(end) = end.or_else(|| saved::attend(ways, problem, *opening, run)) {
+                return end;
+            }
         }
         total += run.work - before;
         let mut paces: Vec<&mut Pace> = ways.iter_mut().map(|way| &mut way.pace).collect();
@@ -133,7 +173,7 @@ fn race_ways<'a>(
         if let Some(end) = side.follow(&mut ways[0].root, bound, [is_slow, is_young], run) {
             return end;
         }
-        is_watched &= !is_slow;
+        opening.is_watched &= !is_slow;
         if is_slow && context.settings.cuts {
             let rivals = rivals(&ways[0], first_bound, total, run);
             ways.extend(rivals);
@@ -216,6 +256,11 @@ impl<'a> Way<'a> {
                 let before = run.work;
                 if run.limit_reached().is_none() && rounds.advance(root, run) {
                     pace.note(pace.work() + run.work - before, root.bound, 0.0);
+                } else if let Some(status) = run.limit_reached()
+                    && root.bound < run.incumbent.cutoff
+                {
+                    // The rounds are not over, and a resumed search goes on with them.
+                    return Some(End::Finished(status));
                 } else {
                     run.note(format_args!(
                         "a second tree starts, with {} cuts",

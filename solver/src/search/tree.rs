@@ -75,13 +75,23 @@ fn receive<T>(channel: &Receiver<T>) -> Option<T> {
 impl<'a> Tree<'a> {
     /// A tree of one worker, with the root as its only node.
     pub fn new(root: &NodeSolver<'a>) -> Tree<'a> {
+        let mut worker = Tree::worker_at(root);
+        worker.queue.push(Node { bound: root.bound, origin: None, basis: None });
+        Tree::of(worker)
+    }
+
+    /// A worker that stands at the root, and has no nodes yet.
+    pub fn worker_at(root: &NodeSolver<'a>) -> Worker<'a> {
         let mut worker = Worker::new(root.clone());
         worker.solver.root_work = root.relaxation.work().saturating_sub(root.side_work());
-        worker.queue.push(Node { bound: root.bound, origin: None, basis: None });
-        let workers = vec![Box::new(worker)];
+        worker
+    }
+
+    /// The tree of a worker's nodes.
+    pub fn of(worker: Worker<'a>) -> Tree<'a> {
         Tree {
-            context: root.context,
-            workers,
+            context: worker.solver.context,
+            workers: vec![Box::new(worker)],
             copies: Vec::new(),
             work: 0,
             nodes: 0,
@@ -107,7 +117,11 @@ impl<'a> Tree<'a> {
         self.workers.iter().map(|worker| worker.queue.bound()).fold(f64::INFINITY, f64::min)
     }
 
-    fn open(&self) -> usize {
+    pub fn open_nodes(&self) -> impl Iterator<Item = &Node> {
+        self.workers.iter().flat_map(|worker| worker.queue.nodes())
+    }
+
+    pub fn open(&self) -> usize {
         self.workers.iter().map(|worker| worker.queue.open()).sum()
     }
 

@@ -2,6 +2,7 @@
 
 mod answer;
 mod check;
+mod checkpoint;
 mod command;
 mod convert;
 mod explain;

@@ -7,10 +7,11 @@ use std::time::Instant;
 use breakline_formats::{AtomicFile, read_solution, save_solution};
 use breakline_model::{Formulation, Model};
 use breakline_process::Signals;
-use breakline_solver::{Outcome, Settings, SolveError, solve};
+use breakline_solver::{Outcome, Settings, SolveError};
 use breakline_study::Solved;
 
 use crate::answer;
+use crate::checkpoint::Checkpoints;
 use crate::explain::hint;
 use crate::failure::Failure;
 use crate::input::Input;
@@ -25,6 +26,7 @@ Examples:
   breakline solve model.mps
   breakline solve model.json --json --gap 1e-6 --time-limit 60
   breakline solve model.lp.gz --start old.sol --solution new.sol
+  breakline solve model.mps --resume search.ckpt --checkpoint search.ckpt
   breakline solve model.json --formulation zzi --branching plain
 
 The answer goes to standard output and the log to standard error. Ctrl-C stops the search and
@@ -58,6 +60,8 @@ pub struct Args {
     limits: Limits,
     #[command(flatten)]
     method: Method,
+    #[command(flatten)]
+    checkpoints: Checkpoints,
     #[command(flatten)]
     record: record::Flags,
     #[command(flatten)]
@@ -94,7 +98,9 @@ struct Method {
 pub fn run(args: &Args, started: Instant) -> Result<(), Failure> {
     let solution_file = args.solution.as_deref().map(AtomicFile::create).transpose()?;
     let mut tree_files = args.record.open()?;
+    args.checkpoints.check()?;
     let model = args.input.read(&args.file)?;
+    let resume = args.checkpoints.read(&model)?;
     let mut settings = args.settings(&model)?;
     settings.time_limit = settings.time_limit.map(|limit| limit.saturating_sub(started.elapsed()));
     let mut recorder = tree_files.recorder(&args.file, &model, &mut settings)?;
@@ -104,11 +110,12 @@ pub fn run(args: &Args, started: Instant) -> Result<(), Failure> {
 
     let signals = Signals::catch()?;
     settings.interrupt = Some(signals.flag());
-    let solved = solve(&model, &settings, &mut Recorded(&mut log, recorder.as_mut()));
+    let observer = &mut Recorded(&mut log, recorder.as_mut());
+    let solved = args.checkpoints.solve(&model, &settings, resume, observer);
     log.flush();
     let (mut outcome, ended) = match solved {
         Err(SolveError::Bug(bug)) => (bug.outcome(&model), Err(Failure::bug(bug))),
-        solved => (solved.map_err(|cause| Failure::in_file(&args.file, cause))?, Ok(())),
+        solved => solved.map_err(|cause| Failure::in_file(&args.file, cause))?,
     };
     let tree = recorder.map(|recorder| recorder.finish(&outcome));
     outcome.seconds = started.elapsed().as_secs_f64();

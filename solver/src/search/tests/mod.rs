@@ -4,6 +4,7 @@ mod cases;
 mod horizons;
 mod logic;
 mod models;
+mod pausing;
 mod units;
 pub mod witness;
 

@@ -1,0 +1,160 @@
+//! Between a tree's open nodes and saved subtrees. Bases are left behind.
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use super::facts;
+use crate::branching::Descent;
+use crate::checkpoint::state::SavedTree;
+use crate::checkpoint::subtree::{Entry, Subtree};
+use crate::constraints::Subject;
+use crate::incumbent::Incumbent;
+use crate::index::{Col, Id};
+use crate::search::node::NodeSolver;
+use crate::search::path::Path;
+use crate::search::queue::{Node, Origin};
+use crate::search::tree::Tree;
+use crate::search::worker::Worker;
+
+enum Member<'t> {
+    Split(&'t Path),
+    Open(&'t Node),
+}
+
+/// The open nodes and their ancestors, with links that lead down. Position 0 stands above the root.
+struct Family<'t> {
+    members: Vec<Option<Member<'t>>>,
+    first_child: Vec<usize>,
+    next_sibling: Vec<usize>,
+    positions: FxHashMap<*const Path, usize>,
+}
+
+impl<'t> Family<'t> {
+    fn new() -> Family<'t> {
+        let positions = FxHashMap::default();
+        Family { members: vec![None], first_child: vec![0], next_sibling: vec![0], positions }
+    }
+
+    fn enrol(&mut self, member: Member<'t>) -> usize {
+        self.members.push(Some(member));
+        self.first_child.push(0);
+        self.next_sibling.push(0);
+        self.members.len() - 1
+    }
+
+    fn link(&mut self, parent: usize, child: usize) {
+        self.next_sibling[child] = std::mem::replace(&mut self.first_child[parent], child);
+    }
+
+    fn add(&mut self, node: &'t Node) {
+        let mut child = self.enrol(Member::Open(node));
+        let mut ancestor = node.origin.as_ref().map(|origin| &origin.parent);
+        while let Some(path) = ancestor {
+            if let Some(&known) = self.positions.get(&Arc::as_ptr(path)) {
+                return self.link(known, child);
+            }
+            let parent = self.enrol(Member::Split(path));
+            self.positions.insert(Arc::as_ptr(path), parent);
+            self.link(parent, child);
+            (child, ancestor) = (parent, path.parent.as_ref());
+        }
+        self.link(0, child);
+    }
+
+    fn written(&self) -> Subtree {
+        let (mut subtree, mut entry) = (Subtree::default(), Entry::default());
+        let mut stack = vec![self.first_child[0]];
+        while let Some(position) = stack.pop() {
+            entry.facts.clear();
+            match self.members[position] {
+                None => continue,
+                Some(Member::Split(path)) => {
+                    (entry.depth, entry.bound) = (path.depth, None);
+                    entry.facts.extend(path.changes.iter().copied().map(facts::of_change));
+                }
+                Some(Member::Open(node)) => {
+                    (entry.depth, entry.bound) = (node.depth(), Some(node.bound));
+                    let branch = node.origin.iter().map(|origin| origin.restriction);
+                    entry.facts.extend(branch.map(facts::of_restriction));
+                }
+            }
+            subtree.push(&entry);
+            stack.extend([self.next_sibling[position], self.first_child[position]]);
+        }
+        subtree
+    }
+}
+
+/// Saves the nodes that the incumbent leaves open, and gives the others up.
+pub fn save(tree: &Tree<'_>, incumbent: &mut Incumbent) -> SavedTree {
+    let mut family = Family::new();
+    for node in tree.open_nodes() {
+        if node.bound < incumbent.cutoff { family.add(node) } else { incumbent.give_up(node.bound) }
+    }
+    let subtrees = vec![family.written()];
+    SavedTree { work: tree.work, nodes: tree.nodes, closed: tree.closed, subtrees }
+}
+
+/// The saved tree on a solved root. Returns nothing if it does not fit, or the search is stopped.
+pub fn restore<'a>(
+    saved: &SavedTree,
+    root: &NodeSolver<'a>,
+    incumbent: &mut Incumbent,
+) -> Option<Tree<'a>> {
+    let mut worker = Tree::worker_at(root);
+    if root.bound < incumbent.cutoff {
+        saved.subtrees.iter().try_for_each(|subtree| load(subtree, &mut worker, incumbent))?;
+    } else {
+        incumbent.give_up(root.bound);
+    }
+    let relaxation = &worker.solver.relaxation;
+    worker.solver.root_work += relaxation.work() - root.relaxation.work();
+    let mut tree = Tree::of(worker);
+    // Counts from a file must leave room to go on counting.
+    let [work, nodes] = [saved.work, saved.nodes].map(|count| count.min(u64::MAX >> 8));
+    (tree.work, tree.nodes, tree.closed) = (work, nodes, saved.closed);
+    Some(tree)
+}
+
+fn load(subtree: &Subtree, worker: &mut Worker<'_>, incumbent: &mut Incumbent) -> Option<()> {
+    const ENTRIES_PER_LOOK: u64 = 1 << 12;
+    // With no distance, the pseudocosts learn nothing from it.
+    let descent = Descent { subject: Subject::Integer(Col::new(0)), child: 0, distance: 0.0 };
+    let Worker { solver, queue, .. } = worker;
+    let (least, stop, domain) = (solver.bound, solver.context.stop, &mut solver.relaxation.domain);
+    // The current entry's ancestors, as far as they hold any solution.
+    let (mut ancestors, mut entries) = (Vec::<Arc<Path>>::new(), 0u64);
+    subtree.walk(|entry, _| {
+        entries += 1;
+        if entries.is_multiple_of(ENTRIES_PER_LOOK) && stop.is_due() {
+            return None;
+        }
+        ancestors.truncate(entry.depth as usize);
+        if ancestors.len() < entry.depth as usize {
+            return Some(());
+        }
+        let Some(bound) = entry.bound.map(|bound| bound.max(least)) else {
+            queue.enter(ancestors.last(), domain);
+            if facts::impose(&entry.facts, domain)?.is_ok() {
+                ancestors.push(queue.extend(0, domain));
+            }
+            return Some(());
+        };
+        let origin = match (ancestors.last().cloned(), &entry.facts[..]) {
+            (None, []) => None,
+            (Some(parent), &[branch]) => {
+                let restriction = facts::restriction(branch, &domain.problem)?;
+                Some(Origin { parent, restriction, descent, parent_bound: bound })
+            }
+            _ => return None,
+        };
+        match bound < incumbent.cutoff {
+            true => queue.enqueue(Node { bound, origin, basis: None }),
+            false => incumbent.give_up(bound),
+        }
+        Some(())
+    })?;
+    queue.enter(None, domain);
+    Some(())
+}
