@@ -10,7 +10,7 @@
     print(m.solve().value(a))
 
 `breakline.plot` and `breakline.study` look at functions and searches. The plug-ins
-`breakline.pyomo`, `.pulp`, `.linopy` and `.cvxpy` are imported by name.
+`breakline.pyomo`, `.pulp`, `.linopy` and `.cvxpy` are imported by name, as is `breakline.dask`.
 """
 
 from . import _core, plot, study

@@ -5,7 +5,7 @@ import operator
 import os
 import warnings
 from collections.abc import Iterable, Sequence
-from typing import Any, TextIO, TypeAlias, Unpack
+from typing import Any, Literal, TextIO, TypeAlias, Unpack
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -213,6 +213,9 @@ class Model:
             seed: The same model, seed and thread count give the same search.
             start: A solution, or a dict from variables, arrays or names to values. The search
                 completes it if it can.
+            checkpoint: A file to which the search is saved now and then, and when it ends.
+            checkpoint_interval: The seconds between those saves; by default from 1 to 60.
+            resume: Such a file, of the same model, to go on from.
             duals: Whether to keep duals and reduced costs.
             solutions: Keeps up to this many of the best distinct solutions that the search meets.
             relax: Whether to solve only the linear relaxation.
@@ -249,6 +252,10 @@ class Model:
         """Writes an `.mps`, `.lp` or `.json` file, optionally `.gz`, whole or not at all. With a
         formulation such as "zzi", functions become rows that any MIP solver reads."""
         _core.write(self._core, path, formulation)
+
+    def write_for(self, path: FilePath, vendor: Literal["gurobi", "cplex", "xpress"]) -> None:
+        """Writes an `.mps` or `.lp` file with its curves whole, in the sections of one solver."""
+        _core.write_for(self._core, path, vendor)
 
     def write_solution(self, path: FilePath, values: Assignment) -> None:
         """Writes a solution file, whole or not at all."""

@@ -1,5 +1,6 @@
 """The keywords of a solve."""
 
+import os
 from collections.abc import Mapping
 from typing import Any, Literal, TypeAlias, TypedDict
 
@@ -34,6 +35,9 @@ class Settings(TypedDict, total=False):
     duals: bool | None
     solutions: int | None
     start: Assignment | None
+    checkpoint: str | os.PathLike[str] | None
+    checkpoint_interval: float | None
+    resume: str | os.PathLike[str] | None
 
 
 def keywords(core: _core.Model, origin: Origin, settings: Settings) -> dict[str, object]:

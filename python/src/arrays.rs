@@ -1,16 +1,21 @@
 //! NumPy's arrays, copied in through the buffer protocol and out as bytes.
 
-use pyo3::buffer::PyBuffer;
+use pyo3::buffer::{Element, PyBuffer};
 use pyo3::prelude::*;
 use pyo3::types::PyBytes;
 
+/// An array that came through a pickle may lie unaligned in the pickle's own memory.
+fn entries<T: Element>(array: &Bound<'_, PyAny>) -> PyResult<Vec<T>> {
+    let buffer = PyBuffer::get(array).or_else(|_| PyBuffer::get(&array.call_method0("copy")?))?;
+    buffer.to_vec(array.py())
+}
+
 pub fn floats(array: &Bound<'_, PyAny>) -> PyResult<Vec<f64>> {
-    PyBuffer::<f64>::get(array)?.to_vec(array.py())
+    entries(array)
 }
 
 pub fn positions(array: &Bound<'_, PyAny>) -> PyResult<Vec<usize>> {
-    let signed = PyBuffer::<i64>::get(array)?.to_vec(array.py())?;
-    Ok(signed.into_iter().map(|position| position as usize).collect())
+    Ok(entries::<i64>(array)?.into_iter().map(|position| position as usize).collect())
 }
 
 pub fn to_bytes<'py>(py: Python<'py>, values: &[f64]) -> Bound<'py, PyBytes> {

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use breakline::{Reader, Variable};
+use breakline::{Reader, Variable, Vendor};
 use breakline_formats::{AtomicFile, Format, save_solution, write_model_to};
 use pyo3::prelude::*;
 
@@ -20,6 +20,18 @@ pub fn read(py: Python<'_>, path: PathBuf) -> PyResult<(Model, Vec<String>)> {
 pub fn write(model: &Bound<'_, Model>, path: PathBuf, formulation: &str) -> PyResult<()> {
     let (formulation, snapshot) = (formulation.parse().map_err(bad_model)?, Model::snapshot(model));
     model.py().detach(|| snapshot.write(path, formulation)).map_err(raise)
+}
+
+#[pyfunction]
+pub fn write_for(model: &Bound<'_, Model>, path: PathBuf, vendor: &str) -> PyResult<()> {
+    let vendor = match vendor {
+        "gurobi" => Vendor::Gurobi,
+        "cplex" => Vendor::Cplex,
+        "xpress" => Vendor::Xpress,
+        _ => return Err(bad_model(format_args!("'{vendor}' is not gurobi, cplex or xpress"))),
+    };
+    let snapshot = Model::snapshot(model);
+    model.py().detach(|| snapshot.write_for(path, vendor)).map_err(raise)
 }
 
 /// The model in the JSON format.

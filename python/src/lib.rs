@@ -10,6 +10,7 @@ mod files;
 mod functions;
 mod labels;
 mod model;
+mod pause;
 mod rows;
 mod settings;
 mod solve;
@@ -21,11 +22,17 @@ mod _core {
     #[pymodule_export]
     use crate::explain::explain;
     #[pymodule_export]
-    use crate::files::{check, dumps, loads, read, read_solution, write, write_solution};
+    use crate::files::{
+        check, dumps, loads, read, read_solution, write, write_for, write_solution,
+    };
     #[pymodule_export]
     use crate::functions::{add_curves, add_surfaces, approximate, function};
     #[pymodule_export]
     use crate::model::Model;
+    #[pymodule_export]
+    use crate::pause::{
+        Checkpoint, Control, Ledger, default_memory_limit, solve_subproblem, solve_until_shareable,
+    };
     #[pymodule_export]
     use crate::rows::{add_indicators, add_row, add_rows, set_rows};
     #[pymodule_export]

@@ -133,6 +133,10 @@ impl Model {
         self.inner.as_plain().is_linear()
     }
 
+    fn is_maximized(&self) -> bool {
+        self.inner.as_plain().objective.sense == plain::Sense::Maximize
+    }
+
     fn variable_names(&self, start: usize, stop: usize) -> Vec<&str> {
         let variables = self.inner.as_plain().variables.get(start..stop).unwrap_or_default();
         variables.iter().map(|variable| variable.name.as_str()).collect()

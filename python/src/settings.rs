@@ -1,5 +1,6 @@
 //! The keywords of `Model.solve` as the library's settings.
 
+use std::path::PathBuf;
 use std::time::Duration;
 
 use breakline::{Branching, Settings};
@@ -8,8 +9,9 @@ use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
 use crate::arrays::floats;
-use crate::errors::bad_setting;
+use crate::errors::{bad_setting, raise};
 use crate::files::given;
+use crate::pause::Checkpoint;
 
 /// A keyword whose value is `None` keeps its default.
 pub fn settings(model: &breakline::Model, keywords: &Bound<'_, PyDict>) -> PyResult<Settings> {
@@ -20,6 +22,17 @@ pub fn settings(model: &breakline::Model, keywords: &Bound<'_, PyDict>) -> PyRes
         let refusal = |cause: PyErr| {
             bad_setting(format_args!("{key}={value:?}: {}", cause.value(keywords.py())))
         };
+        if key == "resume" {
+            let checkpoint = match value.cast::<Checkpoint>() {
+                Ok(checkpoint) => checkpoint.get().0.clone(),
+                Err(_) => {
+                    let path: PathBuf = value.extract().map_err(refusal)?;
+                    keywords.py().detach(|| breakline::Checkpoint::read(path)).map_err(raise)?
+                }
+            };
+            settings = settings.resume(checkpoint);
+            continue;
+        }
         settings = apply(settings, model, &key, &value)
             .map_err(refusal)?
             .ok_or_else(|| PyTypeError::new_err(format!("there is no setting '{key}'")))?;
@@ -56,6 +69,10 @@ fn apply(
         "relax" => settings.relax(value.extract()?),
         "duals" => settings.duals(value.extract()?),
         "solutions" => settings.solutions(value.extract()?),
+        "checkpoint" => settings.checkpoint(value.extract::<PathBuf>()?),
+        "checkpoint_interval" => {
+            settings.checkpoint_interval(duration(value.extract()?)?.unwrap_or(Duration::MAX))
+        }
         "start" => settings.start(given(model, floats(value)?)),
         _ => return Ok(None),
     }))

@@ -2,8 +2,9 @@
 
 use std::ops::ControlFlow;
 use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 
-use breakline::{Event, Progress, Solution};
+use breakline::{Error, Event, Progress, Settings, Solution};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
@@ -29,16 +30,33 @@ pub fn solve<'py>(
     wants_values: bool,
 ) -> PyResult<Bound<'py, PyDict>> {
     let (py, model) = (model.py(), Model::snapshot(model));
-    let shared = Arc::clone(&model);
+    let (settings, stop) = (settings(&model, keywords)?, Arc::default());
+    let solution =
+        watched(&model, settings, watcher, wants_values, stop, |model, settings, observer| {
+            model.solve_observed(settings, observer)
+        })?;
+    answer(py, &model, &solution)
+}
+
+type Observer<'o> = &'o mut dyn FnMut(Event<'_>) -> ControlFlow<()>;
+
+/// Runs any kind of solve under supervision, with its events passed to `watcher`.
+pub fn watched<T: Send + 'static>(
+    model: &Arc<breakline::Model>,
+    settings: Settings,
+    watcher: &Bound<'_, PyAny>,
+    wants_values: bool,
+    stop: Arc<AtomicBool>,
+    solve: impl FnOnce(&breakline::Model, &Settings, Observer<'_>) -> Result<T, Error> + Send + 'static,
+) -> PyResult<T> {
+    let model = Arc::clone(model);
     let work = move |settings: &_, reporter: &Reporter<_, _>| {
-        shared.solve_observed(settings, |event| {
-            let goes_on =
-                report_of(event, &shared, wants_values).is_none_or(|r| reporter.report(r));
+        solve(&model, settings, &mut |event| {
+            let goes_on = report_of(event, &model, wants_values).is_none_or(|r| reporter.report(r));
             if goes_on { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
         })
     };
-    let solution = supervise(py, settings(&model, keywords)?, work, |r| tell(watcher, r))?;
-    answer(py, &model, &solution.map_err(raise)?)
+    supervise(watcher.py(), settings, stop, work, |report| tell(watcher, report))?.map_err(raise)
 }
 
 fn report_of(event: Event<'_>, model: &breakline::Model, wants_values: bool) -> Option<Report> {
@@ -70,6 +88,9 @@ pub fn answer<'py>(
     model: &breakline::Model,
     solution: &Solution,
 ) -> PyResult<Bound<'py, PyDict>> {
+    if let Some(error) = solution.checkpoint_error() {
+        py.import("warnings")?.call_method1("warn", (error.to_string(), py.None(), 2))?;
+    }
     let packed = |values: Result<Vec<f64>, _>| values.ok().map(|values| to_bytes(py, &values));
     let rows = (0..).map_while(|position| model.row_at(position));
     let costs = model.variables().map(|(_, variable)| solution.reduced_cost(variable));

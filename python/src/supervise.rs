@@ -43,17 +43,17 @@ impl<R, T> Reporter<R, T> {
 }
 
 /// Runs `work` under settings that Ctrl-C interrupts, and passes its reports to `handle`, which
-/// returns whether to stop.
+/// returns whether to stop. Another thread may set `stop` too.
 ///
 /// The first `KeyboardInterrupt` only asks the work to finish. A second one, or any other
 /// exception, is raised at once, and the work ends on its own.
 pub fn supervise<R: Send + 'static, T: Send + 'static>(
     py: Python<'_>,
     settings: Settings,
+    stop: Arc<AtomicBool>,
     work: impl FnOnce(&Settings, &Reporter<R, T>) -> T + Send + 'static,
     mut handle: impl FnMut(R) -> PyResult<bool>,
 ) -> PyResult<T> {
-    let stop = Arc::new(AtomicBool::new(false));
     let settings = settings.interrupt(Arc::clone(&stop));
     let ((messages, inbox), (acknowledge, handled)) = (mpsc::channel(), mpsc::channel());
     let reporter = Reporter { messages, handled, stop: Arc::clone(&stop) };
@@ -98,5 +98,5 @@ pub fn interruptible<T: Send + 'static>(
     settings: Settings,
     work: impl FnOnce(&Settings) -> T + Send + 'static,
 ) -> PyResult<T> {
-    supervise(py, settings, |settings, _| work(settings), |()| Ok(false))
+    supervise(py, settings, Arc::default(), |settings, _| work(settings), |()| Ok(false))
 }

@@ -66,9 +66,15 @@ def test_the_notebook_runs_and_shows_its_figures():
     ]
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/python.md"])
+@pytest.mark.parametrize("page", ["README.md", "docs/python.md", "docs/long-searches.md"])
 def test_the_manual(page, tmp_path, monkeypatch):
     blocks = re.findall(r"^```python\n(.*?)^```", (ROOT / page).read_text(), re.M | re.S)
     monkeypatch.chdir(tmp_path)
     assert blocks
     exec("\n".join(blocks), {})
+
+
+def test_price_sweep():
+    names = runpy.run_path(str(EXAMPLES / "price_sweep.py"), run_name="__main__")
+    hours_on = [round(s.value(names["on"].sum())) for s in names["solutions"]]
+    assert hours_on == sorted(hours_on, reverse=True) and hours_on[0] > hours_on[-1]

@@ -183,6 +183,15 @@ def test_files(tmp_path, name, formulation):
     assert values["a"] == approx(20) and m.check(values) == []
 
 
+def test_curves_are_written_whole_for_a_vendor(tmp_path):
+    m = purchase()[0]
+    m.write_for(tmp_path / "model.lp", "cplex")
+    assert "Pwl" in (tmp_path / "model.lp").read_text()
+    assert bl.read(tmp_path / "model.lp").solve().objective == approx(550)
+    with pytest.raises(bl.ModelError, match="gurobi"):
+        m.write_for(tmp_path / "model.lp", "glpk")
+
+
 def test_a_file_that_leaves_something_open_warns(tmp_path):
     (tmp_path / "m.lp").write_text("Maximize\n obj: x\nSubject To\n cap: 2 x <= 4\n")
     with pytest.warns(UserWarning, match="End"):

@@ -54,6 +54,16 @@ def test_a_solution_from_another_process_answers_for_our_variables():
         s.value(m.variable("late"))
 
 
+def test_arrays_may_lie_unaligned_in_a_pickles_buffers():
+    m, buffers = bl.Model(), []
+    x = m.variables("x", 3, 1, 2)
+    data = pickle.dumps(2 * x, 5, buffer_callback=buffers.append)
+    shifted = [memoryview(b"." + buffer.raw())[1:] for buffer in buffers]
+    m.constrain(pickle.loads(data, buffers=shifted) >= 3)
+    m.minimize(x.sum())
+    assert m.solve().objective == pytest.approx(4.5)
+
+
 def test_deep_copies():
     m, a = copy.deepcopy(purchase()[:2])
     assert a.name == "a" and copy.deepcopy(m.solve()).value(a) == approx(20)
