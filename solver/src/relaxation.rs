@@ -6,7 +6,7 @@ use breakline_lp::{BitSet, Limits, Moved, Simplex, Status};
 
 use crate::domain::Domain;
 use crate::index::{BlockId, Col, Id, PointId};
-use crate::numerics::tolerance::INTEGRALITY;
+use crate::numerics::tolerance::{DERIVED, INTEGRALITY};
 use crate::problem::{Problem, Structure};
 use crate::stop::Stop;
 
@@ -35,8 +35,10 @@ impl<'a> Relaxation<'a> {
 
     fn of_domain(domain: Domain, stop: &'a Stop) -> Relaxation<'a> {
         let problem = domain.problem.clone();
+        let mut lp = Simplex::new(&problem.program());
+        lp.set_row_error(DERIVED);
         Relaxation {
-            lp: Simplex::new(&problem.program()),
+            lp,
             domain,
             values: Vec::new(),
             moved: Moved::default(),

@@ -172,6 +172,7 @@ pub struct Simplex {
     anchor: Option<Arc<snapshot::Anchor>>,
     /// The columns' values, if the last solve ended in wide arithmetic.
     wide_values: Option<Vec<f64>>,
+    row_error: f64,
     factor: Factor,
     duals: Vec<f64>,
     /// The change of the nonbasic part of `A x + s` that the basic values have yet to follow.

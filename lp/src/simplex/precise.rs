@@ -34,13 +34,25 @@ impl Simplex {
             self.buffers.inverse_row.clear();
             return Status::Infeasible;
         }
-        let mut status = self.solve_wide(limits);
+        let mut status = self.solve_wide(0.0, limits);
         if status == Status::Trouble {
             self.reset();
-            status = self.solve_wide(limits);
+            status = self.solve_wide(0.0, limits);
+        }
+        // The rows give way no more than they must, but only the last failure is a proof.
+        for share in [0.02, 1.0] {
+            if status == Status::Infeasible && self.row_error > 0.0 {
+                status = self.solve_wide(share * self.row_error, limits);
+            }
         }
         let is_cut_off = status == Status::Optimal && self.bound() >= limits.cutoff;
         if is_cut_off { Status::Cutoff } else { status }
+    }
+
+    /// States the error that the rows may have, if they were computed. Where wide arithmetic finds no
+    /// solution, they give way by up to this.
+    pub fn set_row_error(&mut self, error: f64) {
+        self.row_error = error;
     }
 
     /// Whether the last solve ended in wide arithmetic, with a solution.
@@ -48,10 +60,14 @@ impl Simplex {
         self.wide_values.is_some()
     }
 
-    fn solve_wide(&mut self, limits: Limits<'_>) -> Status {
+    fn solve_wide(&mut self, give: f64, limits: Limits<'_>) -> Status {
         self.restore_costs();
         self.rebuild(false);
         let (mut wide, expansion) = self.expanded();
+        for slack in self.column_count()..self.variables.cost.len() {
+            let (variable, give) = (&mut wide.variables[slack], give / self.variables.scale[slack]);
+            (variable.lower, variable.upper) = (variable.lower - give, variable.upper + give);
+        }
         let outcome = wide.solve(limits.should_stop);
         self.pivots += wide.pivots;
         self.work += wide.work();

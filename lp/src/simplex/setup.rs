@@ -94,6 +94,7 @@ impl Simplex {
             journal: Default::default(),
             anchor: None,
             wide_values: None,
+            row_error: 0.0,
             hulls: HullCache::default(),
             basis: Basis::default(),
             factor: Factor::default(),

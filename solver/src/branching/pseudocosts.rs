@@ -7,7 +7,7 @@ use crate::constraints::{Candidate, Subject};
 use crate::index::Id;
 use crate::problem::Problem;
 
-const KINDS: usize = 5;
+const KINDS: usize = 6;
 /// Blocks are never tried out and share a unit, so each starts with this many average observations.
 const BLOCK_PRIOR: f64 = 2.0;
 
@@ -86,6 +86,7 @@ impl Pseudocosts {
             problem.blocks.len(),
             problem.sets.len(),
             problem.axes.len(),
+            problem.drivers.last().map_or(0, |last| last.index() + 1),
         ]
         .map(|count| {
             end += count;
@@ -107,6 +108,7 @@ impl Pseudocosts {
             Subject::Infeasibility(block) => (2, block.index()),
             Subject::Set(set) => (3, set.index()),
             Subject::Axis(axis) => (4, axis.index()),
+            Subject::Driver(column) => (5, column.index()),
         };
         (kind, self.starts[kind] + index)
     }

@@ -4,7 +4,7 @@
 use breakline_lp::{Snapshot, Status};
 
 use super::{Descent, Observation, Pseudocosts};
-use crate::constraints::{Candidate, Restriction, Subject, assume};
+use crate::constraints::{Candidate, Restriction, Subject, assume, driver};
 use crate::incumbent::Incumbent;
 use crate::problem::Problem;
 use crate::relaxation::Relaxation;
@@ -40,7 +40,8 @@ pub struct Selector {
 #[inline]
 fn score(gains: [f64; 2], candidate: &Candidate, floor: f64) -> f64 {
     let tie_break = 1.0 + candidate.upward * (1.0 - candidate.upward);
-    (gains[0] + floor * tie_break) * (gains[1] + floor * tie_break)
+    let weight = if matches!(candidate.subject, Subject::Driver(_)) { driver::WEIGHT } else { 1.0 };
+    weight * (gains[0] + floor * tie_break) * (gains[1] + floor * tie_break)
 }
 
 impl Selector {

@@ -53,6 +53,8 @@ pub enum Subject {
     /// A block on which the LP's error costs nothing but breaks rows.
     Infeasibility(BlockId),
     Set(SetId),
+    /// A continuous column that many functions depend on.
+    Driver(Col),
     /// A zig-zag axis, whose digits share their pseudocosts.
     Axis(AxisId),
 }

@@ -51,6 +51,11 @@ pub(super) fn branch(
     let upward = if xs[last] > xs[first] { (x - xs[first]) / (xs[last] - xs[first]) } else { 0.5 };
     let left = first + xs[first + 1..last].partition_point(|&other| other <= x);
     let nearest = nearest_inner(xs, first, last, x);
+    let bends = block.bends.iter().flat_map(|bends| bends.iter().map(|&bend| bend as usize));
+    let nearest = bends
+        .filter(|&bend| first < bend && bend < last)
+        .min_by_key(|bend| bend.abs_diff(nearest))
+        .unwrap_or(nearest);
     let gap = [left, nearest, nearest - 1].into_iter().find(|&piece| block.has_gap_after(piece));
     let ends = gap.map_or([nearest as u32; 2], |gap| [gap as u32, gap as u32 + 1]);
     let at = gap.is_none().then_some(PointId::new(nearest));

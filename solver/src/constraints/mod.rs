@@ -8,6 +8,7 @@ pub mod block;
 mod candidate;
 pub mod concave;
 pub mod curve;
+pub mod driver;
 mod exclusion;
 mod grid;
 pub mod integer;

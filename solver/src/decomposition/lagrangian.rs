@@ -22,6 +22,8 @@ const BUDGET_PER_COLUMN: u64 = 50_000;
 const LOOSENESS: f64 = 0.04;
 /// Windows are merged when a step promises less than this share of the gap.
 const STALLED: f64 = 0.1;
+/// So few windows are rather given more effort than halved.
+const FEW_WINDOWS: usize = 8;
 const MOST_SOLUTIONS: usize = 40;
 
 /// A window's search that came to its end.
@@ -81,7 +83,7 @@ impl Lagrangian {
             first_windows: (of_columns, of_rows),
             mergers: HALVINGS,
             duals: Some(duals.clone()),
-            may_halve: layout.crossing_rows > 0,
+            may_halve: layout.crossing_rows > 0 && layout.ends.len() > FEW_WINDOWS,
             parts: Parts { windows: Vec::new(), links: Vec::new() },
             solutions: Vec::new(),
             settled: Vec::new(),
@@ -186,8 +188,9 @@ impl Lagrangian {
 
     /// Searches the windows at the next prices, given the best bound that is `known`. Returns the effort.
     pub fn advance(&mut self, context: &Context<'_>, incumbent: &Incumbent, known: f64) -> u64 {
-        const WIDEST_GAP: f64 = 0.05;
-        let gap = (incumbent.objective() - known).min(WIDEST_GAP * known.abs().max(1.0)).max(ZERO);
+        // The incumbent may be missing or poor, above all before the windows have given one.
+        let widest = if self.bound.is_finite() { 0.25 } else { 0.05 };
+        let gap = (incumbent.objective() - known).min(widest * known.abs().max(1.0)).max(ZERO);
         let mut work = self.duals.take().map_or(0, |duals| self.choose_size(&duals, gap, context));
         if let Some(centre_bound) = self.centre_bound {
             self.learn_from(incumbent);
@@ -198,7 +201,7 @@ impl Lagrangian {
                 let kept = (bound - centre_bound) / promise;
                 self.radius *= if kept > 0.6 {
                     3.0
-                } else if kept > 0.3 {
+                } else if kept > 0.15 {
                     1.5
                 } else if kept < -0.3 {
                     0.6

@@ -5,7 +5,6 @@ use super::rounding::Locks;
 use crate::branching::{Candidates, Pseudocosts};
 use crate::context::Context;
 use crate::incumbent::{Incumbent, Offer};
-use crate::numerics::tolerance::DERIVED;
 use crate::relaxation::Relaxation;
 
 /// The relaxation has just been solved. A heuristic leaves its domain and basis as they were, but the
@@ -29,8 +28,7 @@ impl Environment<'_, '_> {
             Offer::Rough => {
                 polish(self.relaxation, columns)
                     .is_some_and(|polished| offer(&polished, true) == Offer::Taken)
-                    || ((self.relaxation.lp.is_precise() || problem.violation(columns) <= DERIVED)
-                        && offer(columns, true) == Offer::Taken)
+                    || (self.relaxation.lp.is_precise() && offer(columns, true) == Offer::Taken)
             }
             offer => offer == Offer::Taken,
         }

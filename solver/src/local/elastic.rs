@@ -65,7 +65,7 @@ impl Elastic {
     /// Works for about a budget, and returns the effort. Patches are grown where rows are broken.
     pub fn advance(&mut self, context: &Context<'_>, budget: u64, random: &mut ChaCha8Rng) -> u64 {
         const STEPS: u64 = 8;
-        let mut work = 0;
+        let (mut work, before) = (0, self.debt());
         while work < budget && self.debt() > 0.0 && !context.stop.is_due() {
             let slacks = (self.columns..self.values.len()).map(Col::new);
             self.improver.seeds = slacks
@@ -83,6 +83,14 @@ impl Elastic {
                     (budget / STEPS, budget),
                     random,
                 );
+        }
+        // A debt that no patch lowers gets dearer, so that it moves to rows where one may.
+        if self.debt() > 0.8 * before {
+            self.improver
+                .seeds
+                .iter()
+                .flat_map(|&slack| self.graph.columns(slack))
+                .for_each(|slack| self.problem.cost[slack] *= 3.0);
         }
         work
     }

@@ -2,13 +2,16 @@
 //! is. Each search costs in proportion to its patch, however large the problem.
 
 mod elastic;
+mod first;
 mod growth;
 mod improve;
+mod jump;
 mod mend;
 mod patch;
 mod rolling;
 
 pub use elastic::Elastic;
+pub use first::first_solution;
 pub use improve::Improver;
 pub use mend::mend;
 pub use patch::Terrain;

@@ -10,9 +10,11 @@ use crate::decomposition::Layout;
 use crate::index::{Per, RowId};
 use crate::problem::Excerpt;
 
-const BUDGET_PER_CHOICE: u64 = 300_000;
+const BUDGET: u64 = 20_000_000;
+/// The choices beyond a step that are searched with it.
+const LOOKAHEAD: usize = 10;
 /// The most times that one window is searched again, each time with twice as much of the past.
-const MOST_RETRIES: u32 = 3;
+const MOST_RETRIES: u32 = 4;
 
 #[derive(Clone, Copy)]
 pub struct Stride {
@@ -42,7 +44,7 @@ pub fn roll(
     let (mut decided, mut retries, mut work) = (0, 0, graph.work());
     while decided < choices.len() {
         let first = decided.saturating_sub(step * ((1 << retries) - 1));
-        let (start, end) = (start_of(first), start_of(decided + step + step / 2));
+        let (start, end) = (start_of(first), start_of(decided + step + LOOKAHEAD));
         let patch = Patch { free: layout.order[start..end].to_vec(), rim: Vec::new() };
         let price = |row: RowId, _: &Excerpt| {
             (!layout.is_hub_row[row] && graph.clusters(row).any(|cluster| place[cluster] >= end))
@@ -50,7 +52,7 @@ pub fn roll(
         };
         let is_solved = terrain.excerpt(&patch, values, price, random).is_some_and(|excerpt| {
             work += excerpt.work();
-            let budget = (BUDGET_PER_CHOICE * step as u64) << retries;
+            let budget = BUDGET << (retries / 2);
             let found = context.search(Task {
                 problem: excerpt.problem,
                 start: None,

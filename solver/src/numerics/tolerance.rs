@@ -21,9 +21,9 @@ pub const ACCEPTED: f64 = FEASIBILITY / 2.0;
 pub const CLIPPING: f64 = 1e-8;
 /// A solution that breaks a row by more leans on the tolerances, and is solved again.
 pub const CLEAN: f64 = 1e-9;
-/// The rounding that presolve and clipping may leave in a row. Where wide arithmetic finds no solution,
-/// one that breaks rows by no more than this stands.
-pub const DERIVED: f64 = 1e-10;
+/// The error that presolve and clipping may leave in a row. Wide arithmetic rules out a node only if its
+/// rows are broken by more.
+pub const DERIVED: f64 = 2.0 * CLIPPING;
 /// A value this close to its bound is reported on it, so that a penalty is not paid for rounding.
 pub const ON_BOUND: f64 = 1e-12;
 /// How far a row gives way in a model that has no exact solution, if the user's tolerance allows it:

@@ -32,6 +32,8 @@ pub struct Block {
     pub points: Arc<Points>,
     pieces: Pieces,
     pub switch: Option<Switch>,
+    /// If a curve has been given points within its pieces, the ones at which it bends.
+    pub bends: Option<Arc<[u32]>>,
     /// The position in the model of its first function.
     pub function: usize,
 }
@@ -78,6 +80,7 @@ impl Block {
         Block {
             points: Arc::new(Points::new(&coordinates, 1)),
             pieces: Pieces::Curve(gaps),
+            bends: None,
             switch,
             function,
         }
@@ -100,7 +103,7 @@ impl Block {
             .zip(&columns[2..])
             .for_each(|(values, column)| coordinates.push((column.index(), values)));
         let points = Arc::new(Points::new(&coordinates, ys.len()));
-        Block { points, pieces: Pieces::Grid(surface.clone()), switch: None, function }
+        Block { points, pieces: Pieces::Grid(surface.clone()), switch: None, bends: None, function }
     }
 
     /// Its points and gaps, unless this is a grid.
@@ -122,6 +125,13 @@ impl Block {
         Block { points: Arc::new(Points::new(&coordinates, self.points.width())), ..self.clone() }
     }
 
+    /// The same, known to bend only at these inputs.
+    pub fn bending_at(self, xs: &[f64]) -> Block {
+        let bends =
+            (0..).zip(self.axis(0)).filter(|point| xs.contains(point.1)).map(|point| point.0);
+        Block { bends: Some(bends.collect()), ..self }
+    }
+
     /// The same on other columns.
     pub fn moved(&self, place: impl Fn(Col) -> Col) -> Block {
         let coordinates = self
@@ -131,6 +141,7 @@ impl Block {
         Block {
             points: Arc::new(Points::new(&coordinates.collect::<Vec<_>>(), self.points.width())),
             pieces: self.pieces.clone(),
+            bends: self.bends.clone(),
             switch: self.switch.map(|switch| Switch { binary: place(switch.binary), ..switch }),
             function: self.function,
         }

@@ -64,6 +64,8 @@ pub struct Problem {
     pub is_integer: Per<Col, bool>,
     /// The integer columns that are branched on one by one.
     pub integers: Vec<Col>,
+    /// The continuous columns that are branched on too.
+    pub drivers: Vec<Col>,
     pub rows: Lines,
     pub sides: Per<RowId, [f64; 2]>,
     pub columns: Lines,
@@ -160,8 +162,12 @@ impl Problem {
 
     /// Whether values keep the rows and bounds, cleanly.
     pub fn holds(&self, values: &[f64]) -> bool {
+        self.holds_within(values, CLEAN)
+    }
+
+    pub fn holds_within(&self, values: &[f64], violation: f64) -> bool {
         self.cost.ids().all(|column| self.is_within(column, values[column]))
-            && self.violation(values) <= CLEAN
+            && self.violation(values) <= violation
     }
 
     /// Brings values within their bounds, and zeroes the members of each set outside its heaviest

@@ -10,12 +10,14 @@ use super::node::NodeSolver;
 use super::run::Run;
 use crate::audit::{self, threshold};
 use crate::context::Context;
-use crate::decomposition::{FIRST_SIZE, Graph, Lagrangian, Layout, layouts};
+use crate::decomposition::{Graph, Lagrangian, Layout, layouts};
+use crate::heuristics::polish;
 use crate::incumbent::Offer;
 use crate::index::{Per, RowId};
-use crate::local::{Elastic, Improver, Stride, Terrain, mend, roll};
-use crate::numerics::tolerance::CLEAN;
+use crate::local::{Elastic, Improver, Stride, Terrain, first_solution, mend, roll};
+use crate::numerics::tolerance::{CLEAN, DERIVED, FEASIBILITY};
 use crate::problem::Problem;
+use crate::relaxation::Relaxation;
 
 /// The least and the greatest work that an aid earns per unit of the trees'.
 const SHARES: [f64; 2] = [0.03, 4.0];
@@ -26,6 +28,16 @@ const TURN: f64 = 0.04;
 const LEAST_TURN: u64 = 5_000_000;
 /// A problem with fewer choices is no harder than its patches.
 const LEAST_CHOICES: u64 = 24;
+
+/// A gap of this share of the bound is wide.
+const WIDE_GAP: f64 = 0.1;
+/// The attempts to roll along the horizon.
+const STRIDES: [Stride; 4] = [
+    Stride { choices: 16, thrift: 1.0 },
+    Stride { choices: 8, thrift: 0.5 },
+    Stride { choices: 6, thrift: 1.0 },
+    Stride { choices: 4, thrift: 0.05 },
+];
 
 /// What an aid is owed.
 struct Allowance {
@@ -58,6 +70,7 @@ pub struct Aids<'a> {
     lagrangians: Vec<Lagrangian>,
     /// The work of the windows' searches, and that of mending their solutions.
     window_work: [u64; 2],
+    has_jumped: bool,
     attempts_to_roll: usize,
     /// The work that the elastic problem is to get before the next of them.
     lead_of_rolling: i64,
@@ -106,6 +119,16 @@ impl<'a> Aids<'a> {
         };
         let lagrangians = layouts.iter().map(lagrangian).collect();
         let terrain = Terrain { context, problem: &problem, graph: &graph };
+        // In a tightly knit problem of costs alone, the heuristics at the nodes do as well as patches.
+        let is_promising = !layouts.is_empty()
+            || problem.has_discrete_columns()
+            || problem.has_outputs_in_rows()
+            || run.incumbent.best.is_none();
+        let for_patches = if is_promising {
+            Allowance { credit: credit as f64, share: 1.0 }
+        } else {
+            Allowance { credit: 0.0, share: SHARES[0] }
+        };
         Some(Aids {
             context,
             improver: Improver::new(terrain, &layouts, root.relaxation.values().to_vec()),
@@ -117,10 +140,11 @@ impl<'a> Aids<'a> {
             current: (None, f64::INFINITY),
             lagrangians,
             window_work: [0; 2],
+            has_jumped: false,
             attempts_to_roll: 0,
             lead_of_rolling: 0,
             elastic: None,
-            for_patches: Allowance { credit: credit as f64, share: 1.0 },
+            for_patches,
             for_windows: Allowance { credit: 1.0, share: 1.0 },
             paid_to: run.work,
             random: ChaCha8Rng::seed_from_u64(context.settings.seed),
@@ -181,12 +205,17 @@ impl<'a> Aids<'a> {
         let gap = gap(known, run);
         let part = match bound > trees_bound {
             true => ((bound - known) / gap).max(TREES_RATE * work as f64 / run.work as f64),
-            false if before.is_finite() => 0.5 * (bound - before) / (trees_bound - before).max(gap),
+            false if before.is_finite() => {
+                0.5 * (bound - before) / (trees_bound - before).max(0.2 * gap)
+            }
             // Better prices may yet make up for this much.
             false if trees_bound - bound < 0.5 * gap => TREES_RATE * work as f64 / run.work as f64,
             false => 0.0,
         };
         self.for_windows.book(part, work, run.work, if before.is_finite() { 0.7 } else { 0.1 });
+        if run.incumbent.best.is_none() {
+            self.for_windows.share = self.for_windows.share.min(0.5);
+        }
         self.window_work[0] += work;
         if bound > known && bound > before && 4 * self.window_work[1] < self.window_work[0] {
             self.stitch(work, run);
@@ -214,13 +243,25 @@ impl<'a> Aids<'a> {
         {
             // After a restart, the incumbent need not be a solution of this problem.
             let mut values = best.columns.clone();
-            let (is_solution, work) = match self.problem.holds(&values) {
+            let (is_solution, work) = match self.problem.holds_within(&values, CLEAN + DERIVED) {
                 true => (true, self.graph.work()),
                 false => mend(terrain, &mut values, 0.01 * gap, 5 * budget, &mut self.random),
             };
             (self.current, run.work) =
                 ((is_solution.then_some(values), best.objective), run.work + work);
         }
+        // Patches cannot change what a poor solution stores up over the whole horizon.
+        let is_poor = self.current.0.is_some()
+            && gap > WIDE_GAP * run.bound.abs()
+            && self.for_patches.share < 2.0;
+        if is_poor && let Some((is_done, values)) = self.roll(gap, run) {
+            is_done
+                .then(|| self.cleaned(values, run))
+                .flatten()
+                .inspect(|values| _ = self.offer(values, run));
+            return self.for_patches.credit -= (run.work - start) as f64;
+        }
+        let terrain = Terrain { context: self.context, problem: &self.problem, graph: &self.graph };
         if let Some(mut values) = self.current.0.take() {
             run.work += self.improver.improve(
                 terrain,
@@ -238,41 +279,23 @@ impl<'a> Aids<'a> {
         let part = if before.is_finite() {
             (before - run.incumbent.objective()) / gap
         } else {
-            TURN * TREES_RATE
+            // A first solution is worth more than any bound.
+            2.0 * TREES_RATE * (run.work - start) as f64 / run.work as f64
         };
         self.for_patches.book(part, (run.work - start).max(1), run.work, 0.7);
     }
 
     /// Rolls along the windows, with less thrift after each failure; in between, works on the elastic problem.
     fn seek_first_solution(&mut self, gap: f64, budget: u64, run: &mut Run<'_>) {
-        const ATTEMPTS: [Stride; 3] = [
-            Stride { choices: FIRST_SIZE / 2, thrift: 1.0 },
-            Stride { choices: FIRST_SIZE / 2, thrift: 0.1 },
-            Stride { choices: FIRST_SIZE, thrift: 0.01 },
-        ];
-        const LEAST_WINDOWS: usize = 4;
-        let is_chain =
-            |layout: &&Layout| layout.crossing_rows > 0 && layout.ends.len() >= LEAST_WINDOWS;
-        let rolling =
-            self.layouts.first().filter(is_chain).zip(ATTEMPTS.get(self.attempts_to_roll));
-        let values = if let Some((layout, &stride)) = rolling.filter(|_| self.lead_of_rolling <= 0)
-        {
+        let values = if !std::mem::replace(&mut self.has_jumped, true) {
             let terrain =
                 Terrain { context: self.context, problem: &self.problem, graph: &self.graph };
-            let (mut values, tolerance) = (
-                self.projection.clone(),
-                0.2 * gap * stride.choices as f64 / self.graph.choices.len() as f64,
-            );
-            let (is_done, work) = roll(
-                terrain,
-                layout,
-                (&mut values, &self.duals),
-                stride,
-                tolerance,
-                &mut self.random,
-            );
-            (self.attempts_to_roll, self.lead_of_rolling, run.work) =
-                (self.attempts_to_roll + 1, work as i64, run.work + work);
+            let (values, work) = first_solution(terrain, budget, &mut self.random);
+            run.work += work;
+            values
+        } else if self.lead_of_rolling <= 0
+            && let Some((is_done, values)) = self.roll(gap, run)
+        {
             is_done.then_some(values)
         } else {
             let elastic = self.elastic.get_or_insert_with(|| {
@@ -283,24 +306,48 @@ impl<'a> Aids<'a> {
                 (self.lead_of_rolling - work as i64, run.work + work);
             Some(elastic.values().to_vec())
         };
-        if let Some(values) = values.filter(|values| self.problem.holds(values)) {
+        if let Some(values) = values.and_then(|values| self.cleaned(values, run)) {
             self.offer(&values, run);
             (self.current, self.elastic) = ((Some(values), run.incumbent.objective()), None);
         }
     }
 
+    /// The next attempt to roll along a chain of windows, if there is one: whether it got to the end, and its values.
+    fn roll(&mut self, gap: f64, run: &mut Run<'_>) -> Option<(bool, Vec<f64>)> {
+        const LEAST_WINDOWS: usize = 4;
+        let is_chain =
+            |layout: &&Layout| layout.crossing_rows > 0 && layout.ends.len() >= LEAST_WINDOWS;
+        let (layout, &stride) =
+            self.layouts.first().filter(is_chain).zip(STRIDES.get(self.attempts_to_roll))?;
+        let terrain = Terrain { context: self.context, problem: &self.problem, graph: &self.graph };
+        let (mut values, gap) = (self.projection.clone(), gap.min(WIDE_GAP * run.bound.abs()));
+        let tolerance = 0.2 * gap * stride.choices as f64 / self.graph.choices.len() as f64;
+        let (is_done, work) =
+            roll(terrain, layout, (&mut values, &self.duals), stride, tolerance, &mut self.random);
+        (self.attempts_to_roll, self.lead_of_rolling, run.work) =
+            (self.attempts_to_roll + 1, 2 * work as i64, run.work + work);
+        Some((is_done, values))
+    }
+
+    /// Values that keep the rows: these, or if the last digits of their parts add up, the best on their pieces.
+    fn cleaned(&self, values: Vec<f64>, run: &mut Run<'_>) -> Option<Vec<f64>> {
+        if self.problem.holds(&values) {
+            return Some(values);
+        }
+        (self.problem.violation(&values) <= FEASIBILITY).then_some(())?;
+        run.work += 100 * self.graph.work();
+        polish(&Relaxation::new(self.problem.clone(), run.stop), &values)
+    }
+
     /// Offers values that were put together from clean parts. Returns whether they were taken.
     fn offer(&self, values: &[f64], run: &mut Run<'_>) -> bool {
-        let is_clean = || {
-            self.problem.violation(values)
-                <= CLEAN.max(
-                    run.incumbent
-                        .best
-                        .as_ref()
-                        .map_or(0.0, |best| self.problem.violation(&best.columns))
-                        .min(1e3 * CLEAN),
-                )
-        };
+        // An incumbent that needs the rows to give way passes that on to what is made of it.
+        let inherited = run
+            .incumbent
+            .best
+            .as_ref()
+            .map_or(DERIVED, |best| self.problem.violation(&best.columns));
+        let is_clean = || self.problem.violation(values) <= CLEAN + inherited.min(DERIVED);
         if !run.incumbent.would_improve(self.problem.objective(values))
             || !is_clean()
             || audit::withholds_patches()

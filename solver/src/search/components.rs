@@ -146,7 +146,7 @@ pub fn solve_apart(
     let (model, problem) = (root.context.stages.model(), root.relaxation.problem.clone());
     let representatives = representatives(model);
     let column_of = |subject: Subject| match subject {
-        Subject::Integer(column) => column,
+        Subject::Integer(column) | Subject::Driver(column) => column,
         Subject::Block(id, _) | Subject::Infeasibility(id) => {
             problem.variable_of(problem.blocks[id].column(0))
         }

@@ -30,6 +30,7 @@ use std::time::Instant;
 use breakline_model::{Model, Var, Variable};
 
 use crate::branching::History;
+use crate::constraints::driver::with_drivers;
 use crate::constraints::switch::with_switches;
 use crate::context::{Context, Found, Role, Subproblem, Task};
 use crate::heuristics::complete_start;
@@ -228,6 +229,7 @@ fn search(mut stages: Stages<'_>, may_presolve: bool, run: &mut Run<'_>) -> Stat
         let Some(problem) = is_feasible.then(build).flatten() else { break };
         let (problem, probing) =
             if run.settings.presolve { with_switches(problem, run.stop) } else { (problem, 0) };
+        let problem = if run.settings.presolve { with_drivers(problem) } else { problem };
         run.relabel(|best| problem.extended(best.columns.clone()));
         run.incumbent.enter(&problem);
         run.work +=

@@ -8,7 +8,7 @@ use crate::NodeOutcome;
 use crate::audit::{self, threshold};
 use crate::branching::{Candidates, Choice, Selector};
 use crate::conflict::Learner;
-use crate::constraints::{self, Candidate, Subject};
+use crate::constraints::{self, Candidate, Subject, driver};
 use crate::context::Context;
 use crate::cuts::{Pool, Separator};
 use crate::heuristics::{Environment, Heuristics};
@@ -294,6 +294,13 @@ impl<'a> NodeSolver<'a> {
             (self.relaxation.problem.rows.nonzeros() + 20 * self.relaxation.lp.row_count()) as u64;
         let trial_limit =
             size * if self.context.is_light() { 200 } else { 2500 } + self.tree_work() / 2;
+        let (domain, values) = (&self.relaxation.domain, self.relaxation.values());
+        let on_drivers = domain
+            .problem
+            .drivers
+            .iter()
+            .filter_map(|&column| driver::branch(domain, column, values[column]));
+        self.candidates.list.extend(on_drivers);
         match self.selector.choose(
             &self.candidates.list,
             &mut self.relaxation,

@@ -33,6 +33,7 @@ pub fn lasting_name(subject: Subject, problem: &Problem, stages: &Stages<'_>) ->
         Subject::Block(id, axis) => Subject::Block(function(id), axis),
         Subject::Infeasibility(id) => Subject::Infeasibility(function(id)),
         Subject::Set(set) => Subject::Set(SetId::new(stages.set_origin(set)?)),
+        Subject::Driver(_) => return None,
         Subject::Axis(axis) => Subject::Axis(axis),
     })
 }

@@ -1,15 +1,22 @@
 //! When to turn from the root or the trees to the work beside them: the aids, and bounds from the LP.
 
+use rand::SeedableRng;
+use rand_chacha::ChaCha8Rng;
+
 use super::aids::Aids;
 use super::node::NodeSolver;
 use super::restart::End;
 use super::run::Run;
-use crate::audit::{hastened, threshold};
+use crate::audit::{self, hastened, threshold};
+use crate::context::Context;
+use crate::decomposition::Graph;
 use crate::index::{Per, RowId};
+use crate::local::{Terrain, first_solution};
+use crate::problem::Problem;
 
-/// A search is long, even if its tree has yet to show it, once that has done this much work and so
+/// A search is long once its trees have done this much work and so
 /// many times that of the root's first LP; or once the root alone has done this much.
-const LONG_TREE: u64 = 300_000_000;
+const LONG_TREE: u64 = 200_000_000;
 const ROOT_LPS: u64 = 6;
 const LONG_ROOT: u64 = 1_500_000_000;
 /// The share of the work so far that the aids begin with.
@@ -115,16 +122,16 @@ impl<'a> SideWork<'a> {
         }
     }
 
-    /// Does what is due, or begins if the first tree `is_slow`. Returns how that ends the search, if it
+    /// Does what is due. Returns how that ends the search, if it
     /// does. The trees have reached `bound`, and if they are `young`, little is lost by a restart.
     pub fn follow(
         &mut self,
         root: &mut NodeSolver<'a>,
         bound: f64,
-        [is_slow, is_young]: [bool; 2],
+        is_young: bool,
         run: &mut Run<'_>,
     ) -> Option<End> {
-        if self.long == u64::MAX || !(is_slow || self.is_due(run)) {
+        if !self.is_due(run) {
             return None;
         }
         if !std::mem::replace(&mut self.is_on, true) {
@@ -141,7 +148,8 @@ impl<'a> SideWork<'a> {
         }
         let work = run.work - self.start;
         if work >= self.next_tightening {
-            let is_behind = self.aids.as_ref().is_some_and(|aids| aids.windows_lead(bound));
+            let is_behind = self.next_tightening > 0
+                && self.aids.as_ref().is_some_and(|aids| aids.windows_lead(bound));
             if self.may_restart
                 && !is_behind
                 && let Some(restart) =
@@ -158,4 +166,29 @@ impl<'a> SideWork<'a> {
 fn conclude(run: &mut Run<'_>) -> End {
     run.incumbent.give_up(run.bound);
     End::Finished(run.conclude())
+}
+
+/// Looks for a solution before the LP, if that has so many rows and choices that it may take long.
+pub fn seek_solution_first(context: &Context<'_>, problem: &Problem, run: &mut Run<'_>) {
+    const BUDGET_PER_PASS: u64 = 600;
+    let size = (problem.blocks.len() + problem.integers.len()).min(problem.sides.len() / 3);
+    if context.is_light()
+        || run.incumbent.best.is_some()
+        || (size as u64) < threshold(MANY_CHOICES)
+        || audit::withholds_patches()
+    {
+        return;
+    }
+    let (graph, mut random) =
+        (Graph::new(problem), ChaCha8Rng::seed_from_u64(context.settings.seed));
+    let (values, work) = first_solution(
+        Terrain { context, problem, graph: &graph },
+        BUDGET_PER_PASS * graph.work(),
+        &mut random,
+    );
+    run.work += work;
+    if let Some(values) = values.filter(|values| problem.holds(values)) {
+        run.incumbent.offer(&values, true, problem, context.stages);
+        run.announce();
+    }
 }

@@ -12,7 +12,7 @@ use super::node::NodeSolver;
 use super::race::{self, Pace};
 use super::restart::{End, Restart, lasting_name};
 use super::run::Run;
-use super::side::SideWork;
+use super::side::{SideWork, seek_solution_first};
 use super::tree::{Halt, Tree};
 use crate::audit::{hastened, threshold};
 use crate::branching::History;
@@ -73,6 +73,7 @@ pub fn search_stage<'a>(
     if let Some(end) = saved::resume(context, &problem, may_restart, run) {
         return end;
     }
+    seek_solution_first(context, &problem, run);
     let (start, pool) = (run.work, Pool::new(&problem));
     let mut root = NodeSolver::at_root(context, problem, pool, None, run);
     let (problem, first_work, first_bound) =
@@ -91,7 +92,7 @@ pub fn search_stage<'a>(
         if may_restart && is_ripe(root, &run.incumbent, RESTART_AT_ROOT) {
             return Some(End::Restart(Restart::of(root, &root.selector.pseudocosts)));
         }
-        side.follow(root, root.bound, [false, true], run)
+        side.follow(root, root.bound, true, run)
     };
     if let Some(end) = root.prepare(run, &mut between_steps) {
         run.root_bound = Some(root.bound);
@@ -170,7 +171,7 @@ fn race_ways<'a>(
         let is_young =
             paces.iter().all(|pace| pace.remaining(run.incumbent.cutoff) > 3.0 * total as f64);
         let is_slow = is_slow(&ways[0].pace, run);
-        if let Some(end) = side.follow(&mut ways[0].root, bound, [is_slow, is_young], run) {
+        if let Some(end) = side.follow(&mut ways[0].root, bound, is_young, run) {
             return end;
         }
         opening.is_watched &= !is_slow;

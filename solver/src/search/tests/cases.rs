@@ -73,7 +73,7 @@ fn pipes(size: usize) -> Model {
 }
 
 #[test]
-fn elastic_rows_find_a_solution_of_a_network_before_its_tree_does() {
+fn a_network_of_equations_gets_a_solution_before_its_tree_has_one() {
     let settings = Settings { node_limit: Some(600), ..unaided() };
     let stop_at_first = |event: &Event<'_>| match event {
         Event::Incumbent { .. } => ControlFlow::Break(()),
@@ -81,6 +81,26 @@ fn elastic_rows_find_a_solution_of_a_network_before_its_tree_does() {
     };
     let outcome = solve_model(&pipes(120), &settings, Instant::now(), &mut { stop_at_first });
     assert!(outcome.values.is_some(), "none in {} nodes", outcome.nodes);
+}
+
+/// Clipping to the bounds left the curves' ends a few last digits from what the equation needs.
+#[test]
+fn rounding_in_derived_rows_does_not_rule_out_a_leaf() {
+    let mut model = Model::default();
+    let need = 34.7225;
+    let flow = model.add_variable(Variable::continuous("flow", 0.0, need - 4e-9));
+    let (loss, on) = (
+        model.add_variable(Variable::free("loss")),
+        model.add_variable(Variable::integer("on", 0.0, 1.0)),
+    );
+    let curve = Curve::new(vec![0.0, 20.0, 50.0], vec![0.0, 30.0, 40.0]).unwrap();
+    model.functions.push(Function::curve("", flow, loss, curve));
+    let other = model.add_variable(Variable::continuous("other", 0.0, need));
+    model.rows.push(Row::new("", vec![(flow, 1.0), (other, 1.0)], need, need));
+    model.rows.push(Row::new("", vec![(other, 1.0), (on, -need)], f64::NEG_INFINITY, 0.0));
+    model.objective.terms = vec![(loss, 1.0), (on, 500.0)];
+    let outcome = search(&model, &Settings { gap: 0.0, ..unaided() });
+    assert!(outcome.objective.unwrap() < 35.0, "{outcome:?}");
 }
 
 /// Probing put the first curve's resting point a rounding error off, and wide arithmetic refused it.

@@ -97,3 +97,18 @@ fn windows_never_prove_more_than_dynamic_programming() {
         assert!((outcome.objective.unwrap() - optimum).abs() < 1e-6 * optimum, "seed {seed}");
     }
 }
+
+#[test]
+fn a_long_horizon_has_a_solution_before_its_first_pivot() {
+    let mut first = None;
+    let mut observer = |event: &Event<'_>| match event {
+        Event::Incumbent { progress, .. } => {
+            first = Some(progress.iterations);
+            ControlFlow::Break(())
+        }
+        _ => ControlFlow::Continue(()),
+    };
+    STATE.set(State::default());
+    solve_model(&plant(3500, 2).0, &Settings::default(), Instant::now(), &mut observer);
+    assert_eq!(first, Some(0));
+}

@@ -161,6 +161,12 @@ fn windows_and_chains_keep_the_optimum() {
 }
 
 #[test]
+fn halving_drivers_keeps_the_optimum() {
+    let checked = follow_optimum(6, models::with_drivers);
+    assert!(checked.domains > 10, "{checked:?}");
+}
+
+#[test]
 fn switched_grids_keep_their_optimum() {
     let checked = follow_optimum(40, models::with_switched_grids);
     assert!(checked.switches > 20, "{checked:?}");

@@ -311,3 +311,27 @@ pub fn with_switched_grids(seed: u64) -> Model {
     builder.model.rows.push(Row::new("", flows, need, need));
     builder.model
 }
+
+/// The greatest of a sum of rectifiers, all of which depend on two inputs.
+pub fn with_drivers(seed: u64) -> Model {
+    let mut builder = builder(seed);
+    let inputs = [(); 2].map(|()| builder.model.add_variable(Variable::continuous("", -2.0, 2.0)));
+    for _ in 0..8 {
+        let (sum, output) = (
+            builder.model.add_variable(Variable::free("")),
+            builder.costly(Variable::free(""), -4, 2),
+        );
+        let [a, b, bias] = [(); 3].map(|()| builder.whole(-3, 2) + 0.5);
+        builder.model.rows.push(Row::new(
+            "",
+            vec![(inputs[0], a), (inputs[1], b), (sum, -1.0)],
+            bias,
+            bias,
+        ));
+        let curve = Curve::new(vec![-16.0, 0.0, 16.0], vec![0.0, 0.0, 16.0]).unwrap();
+        builder.model.functions.push(Function::curve("", sum, output, curve));
+    }
+    let outputs = builder.model.functions.iter().map(|function| (function.output, 1.0)).collect();
+    builder.model.rows.push(Row::new("", outputs, -INF, 20.0));
+    builder.model
+}
