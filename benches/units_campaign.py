@@ -45,7 +45,8 @@ def main() -> int:
     parser = argument_parser(__doc__)
     parser.add_argument("--models", type=int, default=5000, help="how many (default: 5000)")
     parser.add_argument("--first", type=int, default=0, help="the first seed (default: 0)")
-    parser.add_argument("--families", nargs="+", choices=FAMILIES, default=list(FAMILIES))
+    usual = [name for name, family in FAMILIES.items() if family.by_default]
+    parser.add_argument("--families", nargs="+", choices=FAMILIES, default=usual)
     parser.add_argument("--jobs", type=int, default=os.cpu_count(), help="default: every core")
     parser.add_argument("--seconds", type=float, default=10, help="per solve (default: 10)")
     parser.add_argument("--quiet", action="store_true", help="print only the tally")

@@ -39,6 +39,10 @@ def violations(model: Model, values: Terms) -> Iterator[str]:
             yield f"set {k}"
     for f in model.functions:
         at = [values[name] for name in f.inputs]
+        if f.when and values[f.when] < 0.5:
+            if any(abs(value) > FEASIBILITY for value in (*at, values[f.output])):
+                yield f"the switch of {f.output}"
+            continue
         heights = list(curve_near(f, *at) if len(at) == 1 else grid_near(f, *at))
         z = values[f.output]
         if not any(z >= h - room for h, room in heights) or not any(

@@ -1,6 +1,7 @@
 """A model in floats that knows what each of its numbers measures, and its JSON form."""
 
 import math
+import random
 from dataclasses import dataclass, field
 from enum import Enum
 from typing import Any
@@ -54,6 +55,8 @@ class Function:
     values: list[float]
     """On a grid the second axis runs fastest, and every diagonal rises."""
     slope_after: float | None = None
+    when: str | None = None
+    """While this binary is 0, so are the inputs and the output."""
 
 
 @dataclass
@@ -98,12 +101,18 @@ class Model:
         cost: float = 1,
         kind: Kind = Kind.MONEY,
         slope_after: float | None = None,
+        when: str | None = None,
     ) -> str:
         """Adds a function of `x`, and returns its output."""
         output = self.variable(kind, -INF, INF, cost)
         xs, zs = [p[0] for p in points], [p[1] for p in points]
-        self.functions.append(Function([x], output, [xs], zs, slope_after))
+        self.functions.append(Function([x], output, [xs], zs, slope_after, when))
         return output
+
+    def shuffle(self, rng: random.Random) -> None:
+        self.variables = dict(rng.sample(list(self.variables.items()), len(self.variables)))
+        rng.shuffle(self.rows)
+        rng.shuffle(self.functions)
 
     def cost_of(self, values: Terms) -> float:
         return math.fsum([self.constant, *(c * values[name] for name, c in self.costs.items())])
@@ -145,6 +154,8 @@ def document(model: Model) -> dict[str, Any]:
 
 def function_entry(f: Function) -> dict[str, Any]:
     entry: dict[str, Any] = {"inputs": f.inputs, "output": f.output, "breakpoints": f.axes}
+    if f.when:
+        entry["when"] = f.when
     if len(f.axes) == 1:
         ray = {} if f.slope_after is None else {"slope_after": f.slope_after}
         return entry | {"values": f.values} | ray

@@ -148,7 +148,7 @@ def add_pieces(mip: Model, f: Function) -> list[str]:
         shares = [mip.variable(Kind.PURE) for _ in edges]
         mip.row(ones(shares) | {picks[-1]: -length}, upper=0)
         vectors |= {picks[-1]: corner} | dict(zip(shares, edges, strict=True))
-    mip.equation(ones(picks), 1)
+    mip.equation(ones(picks) | ({f.when: -1} if f.when else {}), 0 if f.when else 1)
     for axis, name in enumerate(graph.variables):
         mip.equation({column: vector[axis] for column, vector in vectors.items()} | {name: -1})
     return [] if f.slope_after is None else shares
@@ -165,6 +165,8 @@ def exact_status(twin: Model) -> str:
     def terms(floats: Terms) -> exact.Terms:
         return {name: decimal(a) for name, a in floats.items()}
 
+    if any(f.when for f in twin.functions):
+        return "unknown"
     model = exact.Model(1, Fraction(0), terms(twin.costs))
     for name, v in twin.variables.items():
         sides = bound(v.lower), bound(v.upper)

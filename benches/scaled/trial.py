@@ -18,6 +18,7 @@ from .units import Units, draw_units, in_units
 from .verdict import TWIN_PRICE, Answer, Expected, Verdict, inconsistency, judge
 
 COPIES = 25
+SHUFFLED_SHARE = 0.75
 # In a twin's money, and as a share of its optimum.
 PEER_NOISE, PEER_SHARE = 1e-7, 1e-8
 EPSILON = 2.0**-52
@@ -90,6 +91,8 @@ class Trial:
         copy.sign = rng.choice([1, 1, -1])
         gap = rng.choice([1e-4, 1e-6])
         options = ["--gap", str(gap), *self.draw_options(rng)]
+        if rng.random() < SHUFFLED_SHARE:
+            copy.shuffle(rng)
         text = json.dumps(document(copy))
         witness = units.to_copy(grown, self.reference.witness)
         try:

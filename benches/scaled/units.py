@@ -102,7 +102,7 @@ def in_units(twin: Model, units: Units) -> Model:
         values, slope = [placed(f.output, z) for z in f.values], f.slope_after
         if slope is not None:
             slope *= unit[f.output] / unit[f.inputs[0]]
-        copy.functions.append(Function(f.inputs, f.output, axes, values, slope))
+        copy.functions.append(Function(f.inputs, f.output, axes, values, slope, f.when))
     copy.costs, shift = converted(twin.costs, units.objective)
     copy.constant = twin.constant * units.objective - shift
     return copy

@@ -10,6 +10,8 @@ from .model import Model
 Answer = dict[str, Any]
 
 ABSOLUTE_GAP = 1e-9
+# The stated objective is that of the detected model, whose weights are restored with rounding.
+OBJECTIVE_ROUNDING = 1e-10
 # A gain from the tolerances is material beyond this share of the optimum, or of a twin's money.
 MATERIAL = 1e-4
 # About the most that a twin's optimum gains when one of its rows gives way by 1.
@@ -75,7 +77,7 @@ def inconsistency(copy: Model, answer: Answer, gap: float) -> str | None:
         return f"the solution breaks {broken}"
     size = abs(copy.constant) + sum(abs(c * values[name]) for name, c in copy.costs.items())
     actual = copy.sign * copy.cost_of(values)
-    if abs(actual - stated) > 1e-12 * size:
+    if abs(actual - stated) > OBJECTIVE_ROUNDING * size:
         return f"the objective is {actual!r}, not the stated {stated!r}"
     allowed = 1.001 * max(gap * abs(stated), ABSOLUTE_GAP)
     if optimal and (bound is None or abs(stated - bound) > allowed):

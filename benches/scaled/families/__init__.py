@@ -9,7 +9,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from ..model import Model
-from . import logic, medium, plants, supply
+from . import horizons, logic, medium, plants, sums, supply, switches
 
 
 @dataclass
@@ -18,6 +18,8 @@ class Family:
     largest: float = 0.0
     """How large the numbers that grow may become; 0 if none does."""
     medium: bool = False
+    by_default: bool = True
+    """False for one that is so slow that it is drawn only on request."""
 
 
 FAMILIES = {
@@ -39,5 +41,13 @@ FAMILIES = {
     "jobs": Family(logic.jobs, 1e12),
     "times": Family(logic.appointments),
     "integers": Family(logic.cheap_beside_dear, 1e12),
+    "switched": Family(switches.plants, 1e12),
+    "turbines": Family(switches.turbines, 1e12),
+    "pipes": Family(switches.pipes),
+    "sums": Family(sums.small),
+    "stocks": Family(horizons.short, 1e12),
+    "depots": Family(sums.medium, medium=True),
+    "horizons": Family(horizons.long, 1e12, medium=True),
+    "season": Family(horizons.season, medium=True, by_default=False),
     "medium": Family(medium.any_kind, 1e12, medium=True),
 }

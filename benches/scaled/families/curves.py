@@ -24,3 +24,11 @@ def continued(points: Points, x: float, slope: float) -> tuple[float, float]:
 
 def with_fixed_charge(points: Points, charge: float) -> Points:
     return [(0, 0), *((x, z + charge) for x, z in points)]
+
+
+def concave(rng: random.Random, end: int, segments: int = 3) -> Points:
+    points: Points = [(0, 0)]
+    ends = [*sorted(rng.sample(range(1, end), segments - 1)), end]
+    for x, slope in zip(ends, sorted(rng.sample(range(5, 90), segments))[::-1], strict=True):
+        points.append(continued(points, x, slope / 10))
+    return points
