@@ -23,7 +23,7 @@ from peers import PEERS, Run, versions
 from scaled.model import document
 
 INSTANCES = (
-    "heat:4:168 heat:4:8760 commitment:20:24 gaslift:120:6 gas:120:25 freight:16:16 lots:10:20"
+    "heat:4:168 heat:4:8760 commitment:20:24 gaslift:120:6 gas:120:25 freight:30:30 lots:10:20"
 )
 # HiGHS has no SOS2.
 FORMULATIONS = {"breakline": ["native"], "HiGHS": ["inc", "mc"], "SCIP": ["inc", "sos2"]}

@@ -30,10 +30,11 @@ def highs(file: Path, limit: float) -> Run:
     solver = highspy.Highs()
     solver.setOptionValue("output_flag", False)
     solver.setOptionValue("threads", 1)
-    solver.setOptionValue("time_limit", limit)
     solver.setOptionValue("mip_rel_gap", GAP)
     if solver.readModel(str(file)) == highspy.HighsStatus.kError:
         raise OSError(f"HiGHS cannot read {file}")
+    # Set earlier, the limit would also cut short the reading of a large file.
+    solver.setOptionValue("time_limit", limit)
     start = time.perf_counter()
     solver.run()
     seconds, info = time.perf_counter() - start, solver.getInfo()

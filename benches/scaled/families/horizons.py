@@ -86,13 +86,13 @@ def short(rng: random.Random, growth: float) -> Model:
 def long(rng: random.Random, growth: float) -> Model:
     match rng.randrange(4):
         case 0:
-            return lot_sizing(rng, growth, 1, rng.randint(14, 22))
+            return lot_sizing(rng, growth, 1, rng.randint(12, 18))
         case 1:
             return lot_sizing(rng, growth, 2, rng.randint(5, 7))
         case 2:
-            return store(rng, growth, 2, rng.randint(8, 14), rng.randint(5, 20))
+            return store(rng, growth, 2, rng.randint(7, 11), rng.randint(5, 20))
         case _:
-            return store(rng, growth, 1, rng.randint(25, 50), rng.randint(2, 6))
+            return store(rng, growth, 1, rng.randint(14, 22), rng.randint(2, 6))
 
 
 def season(rng: random.Random, growth: float) -> Model:
