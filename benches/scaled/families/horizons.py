@@ -103,6 +103,6 @@ def season(rng: random.Random, growth: float) -> Model:
         points = [(10.0, 50.0), (20, rng.randint(90, 110)), (30, 125)]
         load, _ = switched_curve(model, points, spelling, 0, 0)
         supplies.append({load: 1, model.variable(cost=rng.randint(6, 9)): 1})
-    demands = [rng.randint(4, 29) for _ in supplies]
+    demands = [rng.randint(10, 27) for _ in supplies]
     balance_stocks(rng, model, supplies, demands, rng.randint(2, 3))
     return model
