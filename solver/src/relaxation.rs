@@ -188,7 +188,7 @@ impl<'a> Relaxation<'a> {
     pub fn bound_after(&self, status: Status, known: f64) -> f64 {
         match status {
             Status::Infeasible => f64::INFINITY,
-            Status::Optimal | Status::Cutoff => known.max(self.bound()),
+            Status::Optimal | Status::Cutoff | Status::Stopped => known.max(self.bound()),
             _ => known,
         }
     }

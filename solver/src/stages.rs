@@ -25,6 +25,11 @@ impl<'a> Stages<'a> {
         Stages { original, units, first, current: Cow::Borrowed(first), reductions: Vec::new() }
     }
 
+    /// The first stage again, if there are later ones.
+    pub fn unreduced(&self) -> Option<Stages<'a>> {
+        (!self.reductions.is_empty()).then(|| Stages::new(self.original, self.units, self.first))
+    }
+
     pub fn model(&self) -> &Model {
         &self.current
     }
@@ -90,6 +95,11 @@ impl<'a> Stages<'a> {
                 reduction.variable_origins[var.index()]
             });
         (origin.index() < self.original.variables.len()).then_some(origin)
+    }
+
+    /// The first stage's row behind one of a model to which none has been added.
+    pub fn row_origin(&self, row: usize) -> usize {
+        self.reductions.iter().rev().fold(row, |row, reduction| reduction.row_origins[row])
     }
 
     pub fn set_origin(&self, set: SetId) -> Option<usize> {

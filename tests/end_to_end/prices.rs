@@ -112,6 +112,26 @@ fn duals_of_a_relaxation_agree_with_finite_differences() -> Tested {
     Ok(())
 }
 
+/// The equation and the row on `y` alone are gone after presolve, and both bind.
+#[test]
+fn rows_that_presolve_removes_have_their_duals() -> Tested {
+    let mut model = Model::new();
+    let [x, y, z, w] = ["x", "y", "z", "w"].map(|name| model.variable(name, 0..=100));
+    let rows = [
+        model.constrain((x - 2.0 * z).equals(1.0))?,
+        model.constrain((2.0 * y).at_most(6.0))?,
+        model.constrain((x + y + w).at_least(10.0))?,
+        model.constrain((x - y + 2.0 * w).at_least(7.0))?,
+    ];
+    model.minimize(x - y + 2.0 * z + 3.0 * w)?;
+    let solution = model.solve_with(&Settings::default().duals(true))?;
+    assert_close(solution.objective()?, 13.0);
+    for (row, expected) in rows.into_iter().zip([-1.0, -0.5, 1.0, 1.0]) {
+        assert_close(solution.dual(row)?, expected);
+    }
+    Ok(())
+}
+
 #[test]
 fn a_row_that_holds_an_input_on_a_breakpoint_has_the_slope_of_one_side() -> Tested {
     let mut model = Model::new();

@@ -9,6 +9,8 @@ mod certificate;
 mod costly;
 mod dual;
 mod edit;
+mod explicit;
+mod handover;
 mod journal;
 mod pivot;
 mod precise;
@@ -168,6 +170,7 @@ pub struct Simplex {
     ratio: ratio::RatioTest,
     proof: proof::Proof,
     journal: journal::Journal,
+    handover: handover::Handover,
     /// The basis that saved ones are differences from, until the rows change.
     anchor: Option<Arc<snapshot::Anchor>>,
     /// The columns' values, if the last solve ended in wide arithmetic.
@@ -213,7 +216,7 @@ impl Simplex {
             self.buffers.inverse_row.clear();
             return Status::Infeasible;
         }
-        let mut status = self.optimise(scaled);
+        let mut status = self.optimise_or_hand_over(scaled);
         if status == Some(Status::Trouble) {
             self.is_careful = true;
             self.reset();
@@ -337,7 +340,7 @@ impl Simplex {
     fn limit_reached(&mut self, limits: Limits<'_>) -> Option<Status> {
         const POLL_INTERVAL: u64 = 1_000_000;
         if self.work() >= self.next_poll {
-            if (limits.should_stop)() {
+            if self.work() >= self.handover.pause_at || (limits.should_stop)() {
                 return Some(Status::Stopped);
             }
             self.next_poll = self.work() + POLL_INTERVAL;

@@ -92,6 +92,7 @@ impl Simplex {
             ratio: Default::default(),
             proof: Default::default(),
             journal: Default::default(),
+            handover: Default::default(),
             anchor: None,
             wide_values: None,
             row_error: 0.0,

@@ -20,7 +20,7 @@ impl Simplex {
         self.objective / self.cost_scale
     }
 
-    /// A proven lower bound on the optimum, after an optimal solve or a cutoff.
+    /// A proven lower bound on the optimum, after an optimal solve, a cutoff or a stop.
     #[inline]
     pub fn bound(&self) -> f64 {
         self.bound / self.cost_scale

@@ -35,7 +35,8 @@ impl Simplex {
         self.in_phase_one = true;
         self.rebuild(true);
         let status = self.dual_simplex(Limits { cutoff: f64::INFINITY, ..limits });
-        self.in_phase_one = false;
+        // A solve that has only paused goes on with this phase.
+        (self.in_phase_one, self.is_cold) = (false, status == Status::Stopped);
         (self.variables.lower, self.variables.upper) = saved;
         self.blocks.iter_mut().for_each(|block| block.is_stale = true);
         self.stale = self.stale.max(Stale::Values);

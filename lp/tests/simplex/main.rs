@@ -2,6 +2,7 @@
 
 mod factor;
 mod hulls;
+mod interior;
 mod local;
 mod oracle;
 mod precise;

@@ -15,6 +15,8 @@ pub struct Reduction {
     pub model: Model,
     /// Per variable, the original variable.
     pub variable_origins: Vec<Var>,
+    /// Per row, its position in the original.
+    pub row_origins: Vec<usize>,
     /// Per set, its position in the original.
     pub set_origins: Vec<usize>,
     /// Per function, its position in the original.
@@ -74,6 +76,7 @@ impl Presolver<'_> {
         Reduction {
             model,
             variable_origins,
+            row_origins: (0..self.rows.len()).filter(|&row| self.rows[row].alive).collect(),
             set_origins,
             function_origins,
             original_variables: self.columns.len(),

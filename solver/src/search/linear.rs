@@ -4,6 +4,7 @@ use breakline_lp::{self as lp, Limits, Simplex};
 
 use super::run::Run;
 use crate::incumbent::Solution;
+use crate::index::{Col, Id};
 use crate::numerics::tolerance::{CLEAN, ON_BOUND};
 use crate::problem::{Blocks, Problem};
 use crate::stages::Stages;
@@ -17,25 +18,63 @@ pub fn solve_linear(mut stages: Stages<'_>, may_presolve: bool, run: &mut Run<'_
     let problem =
         is_feasible.then(|| Problem::new(stages.model(), Blocks::AsStated, false)).flatten();
     let outcome = problem.map_or(Outcome::empty(Status::Infeasible), |problem| {
-        solve_problem(&problem, &stages, run)
+        let mut simplex = Simplex::new(&problem.program());
+        let outcome = solve_problem(&mut simplex, &problem, &stages, run);
+        with_original_duals(&simplex, &outcome, &stages, run).unwrap_or(outcome)
     });
     Outcome { iterations: run.pivots, seconds: run.stop.seconds(), ..outcome }
 }
 
-fn solve_problem(problem: &Problem, stages: &Stages<'_>, run: &mut Run<'_>) -> Outcome {
-    let (mut simplex, stop) = (Simplex::new(&problem.program()), run.stop);
+/// Presolve restores only values. So where duals are wanted, the model as written is solved from a
+/// basis of those values, which keeps as much of the `reduced` model's as it can.
+fn with_original_duals(
+    reduced: &Simplex,
+    outcome: &Outcome,
+    stages: &Stages<'_>,
+    run: &mut Run<'_>,
+) -> Option<Outcome> {
+    let values = outcome.values.as_ref().filter(|_| run.settings.duals)?;
+    let (whole, stop) = (stages.unreduced()?, run.stop);
+    let problem = Problem::new(whole.model(), Blocks::AsStated, false)?;
+    let mut simplex = Simplex::new(&problem.program());
+    let mut is_basic = vec![None; simplex.column_count() + simplex.row_count()];
+    for column in 0..reduced.column_count() {
+        is_basic[stages.variable_origin(Col::new(column))?.index()] =
+            Some(reduced.is_basic(column));
+    }
+    for row in 0..reduced.row_count() {
+        is_basic[simplex.column_count() + stages.row_origin(row)] = Some(reduced.is_row_basic(row));
+    }
+    let limits = Limits { should_stop: &|| stop.is_due(), ..Limits::NONE };
+    simplex.start_at(&stages.units.to_ours(values), &is_basic, limits);
+    Some(solve_problem(&mut simplex, &problem, &whole, run)).filter(|it| it.duals.is_some())
+}
+
+fn solve_problem(
+    simplex: &mut Simplex,
+    problem: &Problem,
+    stages: &Stages<'_>,
+    run: &mut Run<'_>,
+) -> Outcome {
+    let stop = run.stop;
     let limits = Limits { should_stop: &|| stop.is_due(), ..Limits::NONE };
     let mut status = simplex.solve(limits);
-    let mut found = solution(&simplex, status, problem, stages);
+    let mut found = solution(simplex, status, problem, stages);
     if found.is_none() && status == lp::Status::Optimal && !simplex.is_precise() {
         status = simplex.solve_precisely(limits);
-        found = solution(&simplex, status, problem, stages);
+        found = solution(simplex, status, problem, stages);
     }
     run.pivots += simplex.pivots();
+    note_interior_point(simplex, run);
     match (status, found) {
         (lp::Status::Infeasible, _) => Outcome::empty(Status::Infeasible),
         (lp::Status::Unbounded, Some(_)) => Outcome::empty(Status::Unbounded),
-        (_, None) => Outcome::empty(stop.reason().unwrap_or(Status::NumericalTrouble)),
+        (_, None) => Outcome {
+            bound: run
+                .in_model(simplex.bound() + problem.offset)
+                .filter(|_| status == lp::Status::Stopped),
+            ..Outcome::empty(stop.reason().unwrap_or(Status::NumericalTrouble))
+        },
         (_, Some(found)) => {
             let objective = run.in_model(found.objective);
             Outcome {
@@ -43,11 +82,20 @@ fn solve_problem(problem: &Problem, stages: &Stages<'_>, run: &mut Run<'_>) -> O
                 objective,
                 bound: objective,
                 root_bound: objective,
-                duals: (run.settings.duals && stages.original.is_linear())
-                    .then(|| duals(&simplex, stages)),
+                duals: (run.settings.duals
+                    && stages.original.is_linear()
+                    && stages.unreduced().is_none())
+                .then(|| duals(simplex, stages)),
                 ..Outcome::empty(Status::Optimal)
             }
         }
+    }
+}
+
+/// Says so if a first solve went through the interior point.
+pub fn note_interior_point(simplex: &Simplex, run: &mut Run<'_>) {
+    if let iterations @ 1.. = simplex.interior_iterations() {
+        run.note(format_args!("the LP took {iterations} interior-point iterations"));
     }
 }
 

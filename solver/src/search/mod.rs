@@ -109,7 +109,7 @@ fn solve_scaled(model: &Model, units: &Units, scaled: &Model, run: &mut Run<'_>)
         run.keeper.inspect(|keeper| keeper.end(run));
         run.outcome(status)
     };
-    let may_presolve = settings.presolve && (!is_linear || (model.is_linear() && !settings.duals));
+    let may_presolve = settings.presolve && (!is_linear || model.is_linear());
     let outcome = attempt(may_presolve, run);
     if outcome.status != Status::NumericalTrouble || !may_presolve {
         return outcome;

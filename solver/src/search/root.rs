@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use breakline_lp::{Snapshot, Status};
 
+use super::linear::note_interior_point;
 use super::node::NodeSolver;
 use super::restart::End;
 use super::run::Run;
@@ -38,6 +39,7 @@ impl<'a> NodeSolver<'a> {
             &run.incumbent,
         );
         root.solve_root(run);
+        note_interior_point(&root.relaxation.lp, run);
         root
     }
 

@@ -113,7 +113,7 @@ fn follow_optimum(quick: u64, model_of: impl Fn(u64) -> Model) -> Checked {
             .inspect_err(|_| eprintln!("seed {seed}: {model:?}"))
             .is_err()
     };
-    assert_eq!(seeds(quick).filter(failed).collect::<Vec<_>>(), [], "these seeds fail");
+    assert_eq!(seeds(quick).filter(failed).collect::<Vec<_>>(), [0; 0], "these seeds fail");
     STATE.with_borrow(|state| state.checked)
 }
 
