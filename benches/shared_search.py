@@ -67,7 +67,7 @@ def wavy(rows: int, columns: int, seed: int) -> bl.Model:
 
 
 FAMILIES = {"split": market_split, "knapsack": knapsack, "wavy": wavy}
-DEFAULT_MODELS = ["split:4:34:1", "knapsack:10:100:1", "wavy:16:60:1"]
+DEFAULT_MODELS = ["split:5:36:1", "knapsack:15:100:1", "wavy:14:56:1"]
 
 
 def model_named(name: str) -> bl.Model:
@@ -168,7 +168,9 @@ class VirtualCluster:
     def _race(self, task: Race) -> tuple[Report, float]:
         if len(self._races) < REAL_RACERS or task.is_scout:
             report, cpu = self._run(dataclasses.replace(task, seconds=task.seconds / self._stretch))
-            self._races.append((report, self._stretch * cpu + LATENCY))
+            # The race is mostly the root, which a larger tree does not make any longer.
+            seconds = self._stretch * cpu if task.is_scout else max(cpu, task.seconds)
+            self._races.append((report, seconds + LATENCY))
             return self._races[-1]
         report, seconds = self._races[0]
         answer = report.answer | {"nodes": 0, "iterations": 0}

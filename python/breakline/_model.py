@@ -21,6 +21,7 @@ from ._linear import Constraint, Operand
 from ._numbers import Floats, numbered, sides, spread
 from ._origin import PICKLE_VERSION, Origin, require_version
 from ._settings import Assignment, Settings, column_named, keywords, vector
+from ._signals import saving_on_sigterm
 from ._solution import Solution
 from ._terms import Terms
 from ._watch import Callback, Watcher
@@ -213,7 +214,8 @@ class Model:
             seed: The same model, seed and thread count give the same search.
             start: A solution, or a dict from variables, arrays or names to values. The search
                 completes it if it can.
-            checkpoint: A file to which the search is saved now and then, and when it ends.
+            checkpoint: A file to which the search is saved now and then, when it ends, and before
+                SIGTERM ends the process.
             checkpoint_interval: The seconds between those saves; by default from 1 to 60.
             resume: Such a file, of the same model, to go on from.
             duals: Whether to keep duals and reduced costs.
@@ -228,7 +230,8 @@ class Model:
         given = keywords(self._core, self._origin, settings)
         watcher, solution = Watcher(self._origin, callback, display, log), None
         try:
-            answer = _core.solve(self._core, given, watcher, callback is not None)
+            with saving_on_sigterm(settings.get("checkpoint")):
+                answer = _core.solve(self._core, given, watcher, callback is not None)
             solution = Solution(self._origin, answer, watcher.history)
         finally:
             watcher.finish(solution)

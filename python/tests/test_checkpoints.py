@@ -1,7 +1,12 @@
 """Saving and resuming a local solve."""
 
+import os
 import pickle
 import shutil
+import signal
+import subprocess
+import sys
+from pathlib import Path
 
 import pytest
 from pytest import approx
@@ -26,6 +31,20 @@ def test_a_checkpoint_is_there_while_the_search_runs(tmp_path):
 
     m.solve(checkpoint=path, checkpoint_interval=0, callback=callback)
     assert m.solve(resume=copy, node_limit=5).nodes == 5
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs signals")
+def test_sigterm_saves_and_then_ends_the_process(tmp_path):
+    script = f"""
+import os, signal
+from support import endless
+terminate = lambda p: p.nodes > 0 and os.kill(os.getpid(), signal.SIGTERM)
+path = {str(tmp_path / "saved")!r}
+endless()[0].solve(time_limit=100, checkpoint=path, checkpoint_interval=600, callback=terminate)
+"""
+    child = subprocess.run([sys.executable, "-c", script], cwd=Path(__file__).parent)
+    assert child.returncode == -signal.SIGTERM
+    assert endless()[0].solve(resume=tmp_path / "saved", time_limit=0).objective is not None
 
 
 def test_refusals(tmp_path):

@@ -9,6 +9,7 @@ from typing import Any, TextIO, Unpack
 
 from .._model import Model
 from .._settings import Settings
+from .._signals import saving_on_sigterm
 from .._solution import Solution
 from .._watch import Callback, Watcher
 from ._coordinator import Coordinator
@@ -49,7 +50,8 @@ def solve(
 
     watcher, solution = Watcher(model._origin, callback, display, log), None
     try:
-        solution = Coordinator(model, settings, watcher, _POLICY).solve(connect)
+        with saving_on_sigterm(settings.get("checkpoint")):
+            solution = Coordinator(model, settings, watcher, _POLICY).solve(connect)
     finally:
         watcher.finish(solution)
     return solution
