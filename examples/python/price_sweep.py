@@ -25,7 +25,7 @@ def plan(
 
 if __name__ == "__main__":
     prices = np.linspace(20, 90, 8).tolist()
-    loopback = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
+    loopback = {"protocol": "tcp", "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
     with (
         LocalCluster(n_workers=2, processes=False, **loopback) as cluster,
         Client(cluster) as client,
