@@ -6,7 +6,7 @@ use breakline_model::{FEASIBILITY, Model, Var, check};
 
 use crate::index::{Col, Id, SetId};
 use crate::numerics::Units;
-use crate::numerics::tolerance::ON_BOUND;
+use crate::numerics::tolerance::{CLEAN, ON_BOUND};
 use crate::presolve::{Presolved, Reduction, presolve};
 use crate::stop::Stop;
 
@@ -81,10 +81,10 @@ impl<'a> Stages<'a> {
         values
     }
 
-    /// The same, if they pass the checker.
+    /// The same, if they pass the checker. In large units, even presolve's rounding must be off a zero.
     pub fn checked(&self, values: &[f64]) -> Option<Vec<f64>> {
         let mut candidates =
-            [ON_BOUND, 0.0].into_iter().map(|margin| self.postsolve(values, margin));
+            [ON_BOUND, 0.0, CLEAN].into_iter().map(|margin| self.postsolve(values, margin));
         candidates.find(|values| check(self.original, values, FEASIBILITY).is_empty())
     }
 

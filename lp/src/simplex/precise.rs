@@ -67,6 +67,7 @@ impl Simplex {
         for slack in self.column_count()..self.variables.cost.len() {
             let (variable, give) = (&mut wide.variables[slack], give / self.variables.scale[slack]);
             (variable.lower, variable.upper) = (variable.lower - give, variable.upper + give);
+            variable.span += 2.0 * give;
         }
         let outcome = wide.solve(limits.should_stop);
         self.pivots += wide.pivots;

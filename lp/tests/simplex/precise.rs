@@ -66,3 +66,18 @@ fn a_penalty_in_the_basis_hides_no_cheap_cost() {
     simplex.write_values(&mut values);
     assert_eq!(values, [0.0, 49.0, 1.0]);
 }
+
+#[test]
+fn equations_give_way_by_their_stated_error_and_no_more() {
+    for (miss, status) in
+        [(1e-11, Status::Optimal), (1e-8, Status::Optimal), (5e-8, Status::Infeasible)]
+    {
+        let mut program = Program::default();
+        let [x, y] = [(); 2].map(|()| program.add_column(1.0, 0.0, 14.0));
+        program.rows.push(Row::new(vec![(x, 1.0), (y, 1.0)], 28.0 + miss, 28.0 + miss));
+        let mut simplex = Simplex::new(&program);
+        assert_eq!(simplex.solve_precisely(Limits::NONE), Status::Infeasible);
+        simplex.set_row_error(2e-8);
+        assert_eq!(simplex.solve_precisely(Limits::NONE), status, "{miss}");
+    }
+}

@@ -50,7 +50,7 @@ impl Selector {
             pseudocosts: Pseudocosts::new(problem),
             news: None,
             trial_work: 0,
-            tries_all: problem.has_outputs_in_rows(),
+            tries_all: problem.has_outputs_in_equations(),
             ranking: Vec::new(),
             basis: Snapshot::default(),
         }

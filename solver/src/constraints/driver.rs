@@ -23,7 +23,7 @@ const POINTS_PER_PIECE: i32 = 18;
 
 /// Finds the drivers, and gives short curves the points that they need.
 pub fn with_drivers(mut problem: Problem) -> Problem {
-    if !problem.has_outputs_in_rows() {
+    if !problem.has_outputs_in_equations() {
         return problem;
     }
     let is_input = |column: Col| {

@@ -100,11 +100,14 @@ pub fn fix_by_reduced_costs(
     cutoff: f64,
     everything: bool,
 ) -> Result<bool, Empty> {
+    /// Trimming a region by less saves the LP nothing, and every node below has to repeat it.
+    const LARGEST_KEPT: f64 = 0.7;
     if cutoff.is_infinite() {
         return Ok(false);
     }
     let Relaxation { lp, domain, problem, .. } = relaxation;
     let (mark, cutoff, mut narrowing) = (domain.mark(), cutoff - problem.offset, Ok(()));
+    let is_root = everything && mark == 0;
     lp.for_each_costly(cutoff, everything, |costly| {
         narrowing = narrowing.and_then(|()| match costly {
             breakline_lp::Costly::Column { column, start, reach } => {
@@ -112,7 +115,11 @@ pub fn fix_by_reduced_costs(
             }
             breakline_lp::Costly::Block { block, cheap } => {
                 let id = BlockId::new(block);
-                block::narrow(domain, id, problem.blocks[id].around(cheap, domain.region(id)))
+                let (old, new) =
+                    (domain.region(id), problem.blocks[id].around(cheap, domain.region(id)));
+                let is_slight =
+                    !is_root && block::size(new) as f64 > LARGEST_KEPT * block::size(old) as f64;
+                if is_slight { Ok(()) } else { block::narrow(domain, id, new) }
             }
         });
     });

@@ -12,6 +12,7 @@ use crate::index::{ClusterId, Per, RowId};
 /// The choices in a window, at first. So many are searched in a millisecond or two.
 pub const FIRST_SIZE: usize = 32;
 pub const HALVINGS: u32 = 2;
+const LEAST_CHOICES: u64 = 16;
 const LEAST_WINDOWS: usize = 3;
 /// The most hubs per choice, and the greatest share of the rows that may cross.
 const HUB_SHARE: f64 = 0.25;
@@ -41,7 +42,7 @@ pub fn layouts(graph: &Graph) -> (Vec<Layout>, u64) {
     let row_degrees = || graph.all_rows().map(|row| graph.clusters(row).len());
     let degrees = || graph.is_choice.ids().map(|cluster| graph.rows(cluster).len());
     let mut limit = row_degrees().chain(degrees()).max().unwrap_or(0);
-    let least_choices = threshold((LEAST_WINDOWS * FIRST_SIZE / 2) as u64) as usize;
+    let least_choices = threshold(LEAST_CHOICES) as usize;
     while found.len() < 2 && graph.choices.len() >= least_choices {
         let is_hub_row: Per<RowId, bool> = row_degrees().map(|degree| degree > limit).collect();
         let is_hub: Per<ClusterId, bool> =

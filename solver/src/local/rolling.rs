@@ -32,7 +32,7 @@ pub fn roll(
     layout: &Layout,
     (values, duals): (&mut [f64], &Per<RowId, f64>),
     Stride { choices: step, thrift }: Stride,
-    tolerance: f64,
+    (tolerance, most_work): (f64, u64),
     random: &mut ChaCha8Rng,
 ) -> (bool, u64) {
     let (Terrain { graph, context, .. }, choices) = (terrain, layout.choices(terrain.graph));
@@ -52,7 +52,7 @@ pub fn roll(
         };
         let is_solved = terrain.excerpt(&patch, values, price, random).is_some_and(|excerpt| {
             work += excerpt.work();
-            let budget = BUDGET << (retries / 2);
+            let budget = (BUDGET << (retries / 2)).min(most_work / 8);
             let found = context.search(Task {
                 problem: excerpt.problem,
                 start: None,
@@ -66,7 +66,7 @@ pub fn roll(
                 .inspect(|best| write_back(&excerpt.columns, best, values))
                 .is_some()
         });
-        if context.stop.is_due() || (!is_solved && retries == MOST_RETRIES) {
+        if context.stop.is_due() || work > most_work || (!is_solved && retries == MOST_RETRIES) {
             return (false, work);
         }
         (decided, retries) = match is_solved {

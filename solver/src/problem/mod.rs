@@ -126,8 +126,12 @@ impl Problem {
         })
     }
 
-    pub fn has_outputs_in_rows(&self) -> bool {
-        self.blocks.iter().flat_map(Block::outputs).any(|column| self.column(column).len() > 0)
+    /// Whether any output is held from both sides, so that an error in it is more than a cost.
+    pub fn has_outputs_in_equations(&self) -> bool {
+        let is_held = |column: Col| {
+            self.column(column).any(|(row, _)| self.sides[row].iter().all(|side| side.is_finite()))
+        };
+        self.blocks.iter().flat_map(Block::outputs).any(is_held)
     }
 
     /// Whether anything but blocks needs branching.

@@ -27,7 +27,7 @@ const TREES_RATE: f64 = 0.2;
 const TURN: f64 = 0.04;
 const LEAST_TURN: u64 = 5_000_000;
 /// A problem with fewer choices is no harder than its patches.
-const LEAST_CHOICES: u64 = 24;
+const LEAST_CHOICES: u64 = 16;
 
 /// A gap of this share of the bound is wide.
 const WIDE_GAP: f64 = 0.1;
@@ -77,6 +77,8 @@ pub struct Aids<'a> {
     elastic: Option<Elastic>,
     for_patches: Allowance,
     for_windows: Allowance,
+    /// The part of their shares that the aids get, by how far the trees are from their end.
+    pub need: f64,
     /// The run's work up to which the aids have been paid.
     paid_to: u64,
     random: ChaCha8Rng,
@@ -122,7 +124,7 @@ impl<'a> Aids<'a> {
         // In a tightly knit problem of costs alone, the heuristics at the nodes do as well as patches.
         let is_promising = !layouts.is_empty()
             || problem.has_discrete_columns()
-            || problem.has_outputs_in_rows()
+            || problem.has_outputs_in_equations()
             || run.incumbent.best.is_none();
         let for_patches = if is_promising {
             Allowance { credit: credit as f64, share: 1.0 }
@@ -146,6 +148,7 @@ impl<'a> Aids<'a> {
             elastic: None,
             for_patches,
             for_windows: Allowance { credit: 1.0, share: 1.0 },
+            need: 1.0,
             paid_to: run.work,
             random: ChaCha8Rng::seed_from_u64(context.settings.seed),
         })
@@ -154,7 +157,7 @@ impl<'a> Aids<'a> {
     /// Pays the aids for work that the trees have not done.
     pub fn advance_pay(&mut self, work: u64) {
         for allowance in [&mut self.for_patches, &mut self.for_windows] {
-            allowance.credit += allowance.share * work as f64;
+            allowance.credit += self.need * allowance.share * work as f64;
         }
     }
 
@@ -166,7 +169,7 @@ impl<'a> Aids<'a> {
 
     pub fn are_due(&self, run: &Run<'_>) -> bool {
         let is_due = |allowance: &Allowance| {
-            allowance.credit + allowance.share * (run.work - self.paid_to) as f64 > 0.0
+            allowance.credit + self.need * allowance.share * (run.work - self.paid_to) as f64 > 0.0
         };
         is_due(&self.for_patches) || (!self.lagrangians.is_empty() && is_due(&self.for_windows))
     }
@@ -315,6 +318,7 @@ impl<'a> Aids<'a> {
     /// The next attempt to roll along a chain of windows, if there is one: whether it got to the end, and its values.
     fn roll(&mut self, gap: f64, run: &mut Run<'_>) -> Option<(bool, Vec<f64>)> {
         const LEAST_WINDOWS: usize = 4;
+        const WORK_PER_CHOICE: u64 = 100_000;
         let is_chain =
             |layout: &&Layout| layout.crossing_rows > 0 && layout.ends.len() >= LEAST_WINDOWS;
         let (layout, &stride) =
@@ -322,8 +326,14 @@ impl<'a> Aids<'a> {
         let terrain = Terrain { context: self.context, problem: &self.problem, graph: &self.graph };
         let (mut values, gap) = (self.projection.clone(), gap.min(WIDE_GAP * run.bound.abs()));
         let tolerance = 0.2 * gap * stride.choices as f64 / self.graph.choices.len() as f64;
-        let (is_done, work) =
-            roll(terrain, layout, (&mut values, &self.duals), stride, tolerance, &mut self.random);
+        let (is_done, work) = roll(
+            terrain,
+            layout,
+            (&mut values, &self.duals),
+            stride,
+            (tolerance, (run.work / 2).max(WORK_PER_CHOICE * self.graph.choices.len() as u64)),
+            &mut self.random,
+        );
         (self.attempts_to_roll, self.lead_of_rolling, run.work) =
             (self.attempts_to_roll + 1, 2 * work as i64, run.work + work);
         Some((is_done, values))

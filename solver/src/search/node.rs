@@ -293,7 +293,7 @@ impl<'a> NodeSolver<'a> {
         let size =
             (self.relaxation.problem.rows.nonzeros() + 20 * self.relaxation.lp.row_count()) as u64;
         let trial_limit =
-            size * if self.context.is_light() { 200 } else { 2500 } + self.tree_work() / 2;
+            size * if self.context.is_light() { 200 } else { 1500 } + self.tree_work() / 2;
         let (domain, values) = (&self.relaxation.domain, self.relaxation.values());
         let on_drivers = domain
             .problem

@@ -69,6 +69,11 @@ impl Pace {
         self.last.0.max(1) as f64 * (progress.powi(-2) - 1.0)
     }
 
+    /// How often its work must double for its bound to reach the cutoff, at its recent slope.
+    pub fn doublings_left(&self, cutoff: f64) -> f64 {
+        (cutoff - self.last.1) / self.slope()
+    }
+
     /// The bound after so much more work.
     fn forecast(&self, work: f64) -> f64 {
         self.last.1 + self.slope() * (1.0 + work / self.last.0.max(1) as f64).log2()
@@ -90,7 +95,7 @@ pub fn next_turn(paces: &[&Pace], total: u64, cutoff: f64) -> (usize, u64) {
 /// The work that a way needs, if it ends before the horizon, and its bound there negated: less is better.
 fn outlook(pace: &Pace, total: u64, cutoff: f64) -> (f64, f64) {
     let (horizon, forecast) = (HORIZON * total as f64, pace.forecast(HORIZON * total as f64));
-    let doublings = (cutoff - pace.last.1) / pace.slope();
+    let doublings = pace.doublings_left(cutoff);
     let needed = pace.last.0 as f64 * (doublings.exp2() - 1.0);
     (if needed < horizon { needed } else { horizon }, -forecast)
 }

@@ -43,6 +43,7 @@ pub struct SideWork<'a> {
     /// Whether the search has proved long.
     is_on: bool,
     aids: Option<Aids<'a>>,
+    need: f64,
     next_tightening: u64,
 }
 
@@ -63,6 +64,7 @@ impl<'a> SideWork<'a> {
             may_restart,
             is_on: false,
             aids: None,
+            need: 1.0,
             next_tightening: 0,
         }
     }
@@ -71,6 +73,14 @@ impl<'a> SideWork<'a> {
         if self.long < u64::MAX {
             self.long = run.work - self.start + threshold(LONG_TREE.max(ROOT_LPS * self.unit));
         }
+    }
+
+    /// Takes note of how often the best tree's work must yet double. One that is about to end needs little aid.
+    pub fn note_outlook(&mut self, doublings: f64) {
+        const HOPELESS: f64 = 10.0;
+        const LEAST_NEED: f64 = 0.03;
+        self.need = (doublings / HOPELESS).powi(2).clamp(LEAST_NEED, 1.0);
+        self.aids.iter_mut().for_each(|aids| aids.need = self.need);
     }
 
     /// Searches a long horizon by its windows, before anything else is done at the root.
@@ -138,7 +148,7 @@ impl<'a> SideWork<'a> {
             self.aids = Aids::new(
                 root,
                 std::mem::take(&mut self.duals),
-                (FIRST_CREDIT * (run.work - self.start) as f64) as u64,
+                (self.need * FIRST_CREDIT * (run.work - self.start) as f64) as u64,
                 |_, _| true,
                 run,
             );

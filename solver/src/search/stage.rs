@@ -170,6 +170,12 @@ fn race_ways<'a>(
         let bound = paces.iter().map(|pace| pace.bound()).fold(f64::NEG_INFINITY, f64::max);
         let is_young =
             paces.iter().all(|pace| pace.remaining(run.incumbent.cutoff) > 3.0 * total as f64);
+        side.note_outlook(
+            paces
+                .iter()
+                .map(|pace| pace.doublings_left(run.incumbent.cutoff))
+                .fold(f64::INFINITY, f64::min),
+        );
         let is_slow = is_slow(&ways[0].pace, run);
         if let Some(end) = side.follow(&mut ways[0].root, bound, is_young, run) {
             return end;

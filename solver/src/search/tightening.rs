@@ -57,7 +57,7 @@ impl NodeSolver<'_> {
         inputs.sort_by_key(|input| input.0);
         inputs.dedup_by(|a, b| a.0 == b.0 && a.1.is_none() && b.1.is_none());
         // Where the functions are mere costs, reduced costs tighten them well enough.
-        if !problem.has_outputs_in_rows() || !self.solve_root(run) {
+        if !problem.has_outputs_in_equations() || !self.solve_root(run) {
             return None;
         }
         let (mut relaxation, cutoff) = (self.relaxation.clone(), run.incumbent.cutoff);
