@@ -24,6 +24,8 @@ const FIRST_CREDIT: f64 = 0.1;
 /// Tightening may take so many times the work so far, and is tried again when that has grown so much.
 const TIGHTENING_BUDGET: u64 = 4;
 const TIGHTENING_INTERVAL: u64 = 4;
+/// Beyond this much, it may take only half the work so far.
+const CHEAP_TIGHTENING: u64 = 1_000_000_000;
 /// With fewer blocks and integers, no horizon is long enough to come before the root's other work.
 const MANY_CHOICES: u64 = 1000;
 /// It then has the search to itself while its bound closes this share of the gap, for up to so many
@@ -162,8 +164,11 @@ impl<'a> SideWork<'a> {
                 && self.aids.as_ref().is_some_and(|aids| aids.windows_lead(bound));
             if self.may_restart
                 && !is_behind
-                && let Some(restart) =
-                    root.tighten_inputs(hastened(TIGHTENING_BUDGET * work), is_young, run)
+                && let Some(restart) = root.tighten_inputs(
+                    hastened((TIGHTENING_BUDGET * work).min(work / 2 + CHEAP_TIGHTENING)),
+                    is_young,
+                    run,
+                )
             {
                 return Some(End::Restart(restart));
             }

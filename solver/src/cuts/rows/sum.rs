@@ -2,7 +2,10 @@
 
 use super::round::Round;
 use crate::numerics::interval::Side;
-use crate::numerics::tolerance::{LAST_DIGIT, SAME};
+use crate::numerics::tolerance::{CLEAN, LAST_DIGIT, SAME};
+
+/// Rounding would turn a smaller excess of a row, which may be no more than its error, into a real cut.
+const ROW_ERROR: f64 = CLEAN / 2.0;
 
 /// The inequality `terms <= upper` over a round's variables.
 pub(super) struct Sum {
@@ -12,6 +15,8 @@ pub(super) struct Sum {
     support: Vec<usize>,
     upper: f64,
     upper_size: f64,
+    /// What presolve and clipping may have left in the rows that were added.
+    error: f64,
 }
 
 impl Sum {
@@ -23,6 +28,7 @@ impl Sum {
             support: Vec::new(),
             upper: 0.0,
             upper_size: 0.0,
+            error: 0.0,
         }
     }
 
@@ -30,7 +36,7 @@ impl Sum {
         for variable in self.support.drain(..) {
             (self.coefficients[variable], self.sizes[variable]) = (0.0, 0.0);
         }
-        (self.upper, self.upper_size) = (0.0, 0.0);
+        (self.upper, self.upper_size, self.error) = (0.0, 0.0, 0.0);
     }
 
     #[inline]
@@ -55,6 +61,9 @@ impl Sum {
     pub fn add_row(&mut self, round: &Round<'_>, row: usize, weight: f64) {
         self.add_terms(round.rows[row].terms, weight);
         self.add(round.columns + row, -weight * round.steps[row]);
+        if !round.slack(row).integer {
+            self.error += weight.abs() * ROW_ERROR;
+        }
     }
 
     pub fn len(&self) -> usize {
@@ -84,6 +93,7 @@ impl Sum {
             (left + LAST_DIGIT * self.sizes[variable]) * round.variables[variable].reach
         };
         side.sign() * self.upper
+            + self.error
             + LAST_DIGIT * self.upper_size
             + self.support.iter().map(error).sum::<f64>()
     }
