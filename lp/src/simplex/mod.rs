@@ -228,7 +228,29 @@ impl Simplex {
         }
         match status {
             // A ray in doubles overlooks whatever would stop it only very slowly.
-            None | Some(Status::Trouble | Status::Unbounded) => self.solve_precisely(limits),
+            Some(Status::Trouble | Status::Unbounded) => self.solve_precisely(limits),
+            Some(status) => status,
+            None => match self.solve_precisely(limits) {
+                Status::Trouble => self.settle_for_doubles(scaled),
+                status => status,
+            },
+        }
+    }
+
+    /// Finds again the basis that looked optimal. Its bound falls short of its objective, but is proven.
+    fn settle_for_doubles(&mut self, limits: Limits<'_>) -> Status {
+        self.reset();
+        let status = self.optimise(limits);
+        if self.costs_are_modified {
+            self.restore_costs();
+        }
+        match status {
+            None => {
+                self.rebuild(false);
+                self.prove_bound(0.0);
+                if self.is_primal_feasible() { Status::Optimal } else { Status::Trouble }
+            }
+            Some(Status::Unbounded) => Status::Trouble,
             Some(status) => status,
         }
     }
