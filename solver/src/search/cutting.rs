@@ -5,7 +5,7 @@ use breakline_lp::{Row, Status};
 use super::node::NodeSolver;
 use super::run::Run;
 use crate::audit;
-use crate::cuts::points;
+use crate::cuts::{Pool, points};
 use crate::heuristics::Heuristic;
 use crate::incumbent::Incumbent;
 use crate::numerics::tolerance::ZERO;
@@ -113,7 +113,34 @@ impl NodeSolver<'_> {
             rounds.0.push((run.work, self.bound));
         }
         self.drop_slack_cuts(run);
+        self.drop_heavy_cuts(rounds.0[0].1, run);
         self.cut_account.at_root = self.relaxation.cuts();
+    }
+
+    /// Whether the cuts add this `weight` to the rows' nonzeros, and yet have closed little of the gap
+    /// from a `first` bound.
+    pub fn has_poor_cuts(&self, weight: f64, first: f64, cutoff: f64) -> bool {
+        const LITTLE: f64 = 0.3;
+        let nonzeros: usize = self.pool.active().map(|cut| cut.terms.len()).sum();
+        nonzeros as f64 > weight * self.relaxation.problem.rows.nonzeros() as f64
+            && self.bound - first < LITTLE * (cutoff - first)
+    }
+
+    /// With functions in equations, a branch takes many pivots, and poor cuts slow each. They go now,
+    /// since a restart would make rows of them that no race could be rid of.
+    fn drop_heavy_cuts(&mut self, first: f64, run: &mut Run<'_>) {
+        let (problem, cutoff) = (&self.relaxation.problem, run.incumbent.cutoff);
+        if self.is_open(&run.incumbent)
+            && cutoff - first < first.abs()
+            && problem.has_outputs_in_equations()
+            && self.has_poor_cuts(0.125, first, cutoff)
+        {
+            let own = problem.sides.len();
+            self.pool = Pool::new(problem);
+            self.relaxation.lp.remove_rows(|row| row >= own);
+            self.may_cut = false;
+            self.solve_root(run);
+        }
     }
 
     /// Ages the cuts at a node of the tree, and makes a round of new ones if that is due. Their share

@@ -191,7 +191,6 @@ fn race_ways<'a>(
 /// The ways that might beat the first: with cuts on the points, and without the cuts that it has, if
 /// they are heavy and have closed little of the gap.
 fn rivals<'a>(first: &Way<'a>, first_bound: f64, work: u64, run: &mut Run<'_>) -> Vec<Way<'a>> {
-    const LITTLE: f64 = 0.3;
     let (root, mut rivals) = (&first.root, Vec::new());
     let problem = &root.relaxation.problem;
     if !problem.blocks.is_empty() {
@@ -205,9 +204,7 @@ fn rivals<'a>(first: &Way<'a>, first_bound: f64, work: u64, run: &mut Run<'_>) -
             held_records: Some(Vec::new()),
         });
     }
-    let is_heavy =
-        root.pool.active().map(|cut| cut.terms.len()).sum::<usize>() > problem.rows.nonzeros() / 2;
-    if is_heavy && root.bound - first_bound < LITTLE * (run.incumbent.cutoff - first_bound) {
+    if root.has_poor_cuts(0.5, first_bound, run.incumbent.cutoff) {
         let mut plain = NodeSolver::at_root(
             root.context,
             root.tightened_problem(),
