@@ -10,6 +10,11 @@ use super::{Limits, Place, Simplex, Stale, Status, load_column, reduced_prices};
 use crate::block::{Mode, scan};
 use crate::wide::{self, WideSimplex, WideStatus, WideVariable};
 
+/// The share of their stated error by which the rows give way at first.
+const FIRST_GIVE: f64 = 0.02;
+/// A relative rise of the objective over that in doubles which is more than their rounding.
+const LEAP: f64 = 1e-7;
+
 /// What the wide program's further variables stand for.
 struct Expansion {
     /// Per block, its first weight, and at the end the first ghost.
@@ -34,13 +39,25 @@ impl Simplex {
             self.buffers.inverse_row.clear();
             return Status::Infeasible;
         }
+        let in_doubles = self.objective;
         let mut status = self.solve_wide(0.0, limits);
         if status == Status::Trouble {
             self.reset();
             status = self.solve_wide(0.0, limits);
         }
+        // An error in the rows can also force a far dearer solution. Then giving way undoes the rise.
+        let rise = self.objective - in_doubles;
+        if status == Status::Optimal
+            && self.row_error > 0.0
+            && rise > LEAP * (1.0 + in_doubles.abs())
+        {
+            status = self.solve_wide(FIRST_GIVE * self.row_error, limits);
+            if status != Status::Optimal || self.objective > in_doubles + 0.5 * rise {
+                status = self.solve_wide(0.0, limits);
+            }
+        }
         // The rows give way no more than they must, but only the last failure is a proof.
-        for share in [0.02, 1.0] {
+        for share in [FIRST_GIVE, 1.0] {
             if status == Status::Infeasible && self.row_error > 0.0 {
                 status = self.solve_wide(share * self.row_error, limits);
             }
