@@ -49,8 +49,13 @@ impl Prover<'_> {
                 self.add_envelope(&disjunction, output, side, &mut structure)?
             }
             None => {
-                self.add_bounding_rows(&mut disjunction);
-                self.add_simplices(&disjunction, &mut structure)?
+                // Such a row may as well be the user's own, which cuts pieces short.
+                let bare = structure.clone();
+                if self.add_simplices(&disjunction, &mut structure).is_none() {
+                    structure = bare;
+                    self.add_bounding_rows(&mut disjunction);
+                    self.add_simplices(&disjunction, &mut structure)?;
+                }
             }
         }
         structure.rows.push(row);
