@@ -14,9 +14,11 @@ use std::path::Path;
 use crate::support::{Folder, ROOT, copy_tree};
 
 /// Commands that install, test or benchmark the project cannot run inside its tests, so these
-/// functions only make sure that `.ci/run` has their like. Examples run as documentation tests.
+/// functions only make sure that CI has their like. Examples run as documentation tests.
 const PRELUDE: &str = r#"
-in_ci() { grep -qF -- "$1" "$root/.ci/run" || { echo "not in .ci/run: $1" >&2; return 1; }; }
+in_ci() {
+    grep -qF -- "$1" "$root/.ci/run" "$root/.ci/package" || { echo "not in CI: $1" >&2; return 1; }
+}
 cargo() {
     case "$*" in
         "run --release -- "*) breakline "${@:4}" ;;
