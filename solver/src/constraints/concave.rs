@@ -103,6 +103,11 @@ struct Minorant<'a> {
 
 impl Minorant<'_> {
     fn at(&self, x: f64) -> f64 {
+        // A sum that misses a jump at the start by rounding may still be before it.
+        let (start, after) = (self.points[0], self.points[1]);
+        if start.0 == after.0 && (start.0..=start.0 + FEASIBILITY).contains(&x) {
+            return start.1;
+        }
         let piece = self.points.partition_point(|point| point.0 < x).saturating_sub(1);
         let ((x0, z0), next) = (self.points[piece], self.points.get(piece + 1));
         let slope = next.map_or(self.last_slope, |(x1, z1)| (z1 - z0) / (x1 - x0));
