@@ -28,9 +28,10 @@ impl Block {
                 region
             }
             Mode::Sifted => {
-                let [(a, xs), (b, ys), (c, zs)] = [0, 1, 2].map(|which| {
-                    (reduced[self.points.columns()[which]], self.points.coordinate(which))
-                });
+                let (columns, points) = (self.points.columns(), &self.points);
+                let (a, b, c) = (reduced[columns[0]], reduced[columns[1]], reduced[columns[2]]);
+                let (xs, ys, zs) =
+                    (points.coordinate(0), points.coordinate(1), points.coordinate(2));
                 self.shrink(|point| a * xs[point] + b * ys[point] + c * zs[point] <= limit)
             }
             Mode::Full => self.shrink(|point| self.scan.costs[point - self.scan.offset] <= limit),

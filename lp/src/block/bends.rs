@@ -55,15 +55,6 @@ impl View<'_> {
         (cz - bz) * (bx - ax) > (bz - az) * (cx - bx)
     }
 
-    /// Whether the middle point is on the chord of the others, but for the last digits of the data.
-    pub fn is_straight(&self, a: u32, b: u32, c: u32) -> bool {
-        let ((ax, az), (bx, bz), (cx, cz)) = (self.at(a), self.at(b), self.at(c));
-        let slope = (cz - az) / (cx - ax);
-        let size = az.abs().max(cz.abs()) + slope.abs() * ax.abs().max(cx.abs());
-        (az + slope * (bx - ax) - bz).abs()
-            <= 4.0 * f64::EPSILON * size.min(4.0 * (bz.abs() + (slope * bx).abs()))
-    }
-
     pub fn runs(&self) -> Vec<Stretch> {
         let (mut runs, mut is_open) = (Vec::<Stretch>::new(), false);
         for (point, (xs, zs)) in (1..).zip(self.xs.windows(3).zip(self.zs.windows(3))) {
@@ -94,7 +85,7 @@ impl View<'_> {
 
     /// Extends the hull that starts at `base` to a point that is no further left than any of it.
     #[inline(always)]
-    pub fn push_point(&self, point: u32, base: usize, hull: &mut Vec<u32>) {
+    fn push_point(&self, point: u32, base: usize, hull: &mut Vec<u32>) {
         let (x, z) = self.at(point);
         if let Some((last_x, last_z)) = hull[base..].last().map(|&last| self.at(last))
             && last_x == x

@@ -6,7 +6,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::bends::{View, runs_between};
+use super::bends::runs_between;
 use super::{Points, Region};
 
 /// The side of the last coordinate on which a cheapest point can lie.
@@ -53,41 +53,86 @@ pub fn outline(points: &Points, region: Region, side: Face, hull: &mut Vec<u32>)
     turn
 }
 
-#[inline]
-fn push_line(view: View<'_>, line: impl Iterator<Item = u32>, hull: &mut Vec<u32>) {
-    let base = hull.len();
-    for point in line {
-        view.push_point(point, base, hull);
-        // The lines of a product are straight, and rounding would make vertices of half their points.
-        while let [.., a, b, c] = hull[base..]
-            && view.is_straight(a, b, c)
-        {
-            hull.swap_remove(hull.len() - 2);
-        }
-    }
+/// Memory for sifting: a line's hull, and per point of a region, on how many hulls it is.
+#[derive(Clone, Debug, Default)]
+struct Sieve {
+    hull: Vec<(u32, [f64; 2])>,
+    marks: Vec<u8>,
 }
 
-/// Writes, in order, the points of a grid's region that are on the hull of both their grid lines.
-fn sift(points: &Points, region: Region, side: Face, kept: &mut Vec<u32>, lines: &mut Vec<u32>) {
-    kept.clear();
-    if region.without != Region::NO_POINT {
-        kept.extend(points.within(region).map(|point| point as u32));
-        return;
-    }
-    let width = points.width() as u32;
-    for &upper in side.as_uppers() {
-        lines.clear();
-        for i in region.first[0]..=region.last[0] {
-            let line = i * width + region.first[1]..i * width + region.last[1] + 1;
-            push_line(points.view(1, upper), line, lines);
+/// Extends a lower hull to a point, which has a number of the caller's.
+#[inline(always)]
+fn push_vertex(hull: &mut Vec<(u32, [f64; 2])>, number: u32, point: [f64; 2]) {
+    if let Some(&(_, last)) = hull.last().filter(|last| last.1[0] == point[0]) {
+        if last[1] <= point[1] {
+            return;
         }
-        lines.sort_unstable_by_key(|&point| u64::from(point % width) << 32 | u64::from(point));
-        for line in lines.chunk_by(|a, b| a % width == b % width) {
-            push_line(points.view(0, upper), line.iter().copied(), kept);
-        }
+        hull.pop();
     }
-    kept.sort_unstable();
-    kept.dedup();
+    while let [.., (_, a), (_, b)] = hull[..]
+        && !is_vertex(a, b, point)
+    {
+        hull.pop();
+    }
+    hull.push((number, point));
+}
+
+/// Whether the middle point is below the chord of the others by more than the last digits of the data.
+/// The lines of a product are straight, and rounding would make vertices of half their points.
+#[inline(always)]
+fn is_vertex([ax, az]: [f64; 2], [bx, bz]: [f64; 2], [cx, cz]: [f64; 2]) -> bool {
+    let (run, rise) = (cx - ax, (cz - az).abs());
+    let size = (bz.abs() * run + rise * bx.abs()) * 4.0;
+    let sag = (cz - bz) * (bx - ax) - (bz - az) * (cx - bx);
+    sag > 4.0 * f64::EPSILON * size
+        || (sag > 0.0
+            && sag
+                > 4.0
+                    * f64::EPSILON
+                    * (az.abs().max(cz.abs()) * run + rise * ax.abs().max(cx.abs())))
+}
+
+impl Sieve {
+    /// Writes, in order, the points of a grid's region that are on the hull of both their grid lines.
+    fn sift(&mut self, points: &Points, region: Region, side: Face, kept: &mut Vec<u32>) {
+        const KEPT: u8 = 4;
+        kept.clear();
+        if region.without != Region::NO_POINT {
+            kept.extend(points.within(region).map(|point| point as u32));
+            return;
+        }
+        let (Sieve { hull, marks }, width) = (self, points.width());
+        let (first, last) = (points.at(region.first), points.at(region.last));
+        let length = (region.last[1] - region.first[1] + 1) as usize;
+        let [xs, ys, zs] = [0, 1, 2].map(|which| &points.coordinate(which)[first..=last]);
+        marks.clear();
+        marks.resize(zs.len(), 0);
+        for &upper in side.as_uppers() {
+            let (sign, mark) = if upper { (-1.0, 2) } else { (1.0, 1) };
+            for start in (0..zs.len()).step_by(width) {
+                hull.clear();
+                for at in start..start + length {
+                    push_vertex(hull, at as u32, [ys[at], sign * zs[at]]);
+                }
+                hull.iter().for_each(|vertex| marks[vertex.0 as usize] |= mark);
+            }
+            for start in 0..length {
+                hull.clear();
+                for at in (start..zs.len()).step_by(width) {
+                    if marks[at] & mark != 0 {
+                        push_vertex(hull, at as u32, [xs[at], sign * zs[at]]);
+                    }
+                }
+                for &(at, _) in hull.iter() {
+                    if marks[at as usize] & KEPT == 0 {
+                        marks[at as usize] |= KEPT;
+                        kept.push(first as u32 + at);
+                    }
+                }
+            }
+        }
+        kept.sort_unstable();
+    }
 }
 
 /// Remembers the candidates of the regions that a search keeps coming back to.
@@ -96,7 +141,7 @@ pub struct HullCache {
     /// Per block and region: the stretch of `store`, and the slot where the first side ends.
     known: FxHashMap<(u32, Region), [u32; 3]>,
     store: Vec<u32>,
-    lines: Vec<u32>,
+    sieve: Sieve,
 }
 
 impl HullCache {
@@ -139,7 +184,7 @@ impl HullCache {
         let turn = if points.width() == 1 {
             outline(points, region, side, found)
         } else {
-            sift(points, region, side, found, &mut self.lines);
+            self.sieve.sift(points, region, side, found);
             0
         };
         if found.len() > Self::LONG_RUN * runs {
