@@ -263,6 +263,11 @@ impl Simplex {
                 })
             }));
         }
+        self.adopt_members(members);
+    }
+
+    /// Fills the positions, which have all been released, with these members and then with slacks.
+    pub(super) fn adopt_members(&mut self, mut members: Vec<Basic>) {
         members.truncate(self.row_count());
         members.iter().enumerate().for_each(|(position, &member)| self.install(position, member));
         let mut slacks = self.column_count()..self.variables.cost.len();

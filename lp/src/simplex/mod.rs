@@ -10,6 +10,7 @@ mod costly;
 mod dual;
 mod edit;
 mod explicit;
+mod facets;
 mod handover;
 mod journal;
 mod pivot;
@@ -223,6 +224,12 @@ impl Simplex {
             status = self.optimise(scaled);
         }
         self.is_careful = false;
+        if status == Some(Status::Stopped) && !self.is_cold {
+            // Any duals prove a bound, and those of a long solve prove a good one.
+            let known = self.bound;
+            self.rebuild(true);
+            self.bound = self.prove_bound(0.0).max(known);
+        }
         if self.costs_are_modified && status != Some(Status::PivotLimit) {
             self.restore_costs();
         }

@@ -1,5 +1,6 @@
 //! The simplex against clarabel, against its own certificates, and against explicit weights.
 
+mod facets;
 mod factor;
 mod hulls;
 mod interior;
