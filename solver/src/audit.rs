@@ -24,8 +24,8 @@ pub fn hastened(work: u64) -> u64 {
 #[inline(always)]
 pub fn learnt(_: &Relaxation<'_>, _: &Incumbent) {}
 
-/// A bound from the windows must not pass the known optimum.
-pub fn windows(_: f64, _: &Incumbent) {}
+/// A bound from windows or boxes must not pass the known optimum.
+pub fn side_bound(_: f64, _: &Incumbent) {}
 
 /// Tests withhold what patches find, so that more is checked before the optimum is known.
 #[inline(always)]

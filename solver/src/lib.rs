@@ -17,6 +17,7 @@ mod incumbent;
 mod index;
 mod local;
 mod lowering;
+mod modes;
 mod numerics;
 mod outcome;
 mod parallel;

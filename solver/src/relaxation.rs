@@ -51,6 +51,15 @@ impl<'a> Relaxation<'a> {
         }
     }
 
+    /// Gives the LP of a problem with many grids a first basis, where there is a quick way to one.
+    pub fn start_well(&mut self) {
+        let (problem, stop) = (&self.problem, self.stop);
+        if problem.blocks.iter().any(|block| !block.is_curve() && problem.has_tied_input(block)) {
+            let limits = Limits { should_stop: &|| stop.is_due(), ..Limits::NONE };
+            self.lp.start_from_facets(&problem.program(), limits);
+        }
+    }
+
     /// The problem's own relaxation, without cuts or branches.
     pub fn plain(&self) -> Relaxation<'a> {
         Relaxation::new(self.problem.clone(), self.stop)

@@ -113,6 +113,16 @@ impl Pseudocosts {
         (kind, self.starts[kind] + index)
     }
 
+    /// The number of subjects, and one's place among them.
+    pub(super) fn count(&self) -> usize {
+        self.records.len()
+    }
+
+    #[inline]
+    pub(super) fn index(&self, subject: Subject) -> usize {
+        self.place(subject).1
+    }
+
     /// What is known of each subject that has a lasting `name`.
     pub fn history(&self, problem: &Problem, name: impl Fn(Subject) -> Option<Subject>) -> History {
         let known = subjects(problem).map(|subject| (subject, self.records[self.place(subject).1]));

@@ -3,7 +3,7 @@
 
 use breakline_lp::{Snapshot, Status};
 
-use super::{Descent, Observation, Pseudocosts};
+use super::{Descent, Inference, Observation, Pseudocosts};
 use crate::constraints::{Candidate, Restriction, Subject, assume, driver};
 use crate::incumbent::Incumbent;
 use crate::problem::Problem;
@@ -32,6 +32,7 @@ pub struct Selector {
     /// Whether blocks and sets are tried out too. Where functions are mere costs, their priced error
     /// ranks them well, and trials take more time than they save.
     tries_all: bool,
+    pub inference: Inference,
     ranking: Vec<(f64, usize)>,
     basis: Snapshot,
 }
@@ -46,11 +47,13 @@ fn score(gains: [f64; 2], candidate: &Candidate, floor: f64) -> f64 {
 
 impl Selector {
     pub fn new(problem: &Problem) -> Selector {
+        let pseudocosts = Pseudocosts::new(problem);
         Selector {
-            pseudocosts: Pseudocosts::new(problem),
             news: None,
             trial_work: 0,
             tries_all: problem.has_outputs_in_equations(),
+            inference: Inference::new(problem, &pseudocosts),
+            pseudocosts,
             ranking: Vec::new(),
             basis: Snapshot::default(),
         }
@@ -82,11 +85,20 @@ impl Selector {
         const LOOKAHEAD: usize = 6;
         let floor = 1e-4 * self.pseudocosts.mean_gain() + 1e-30;
         self.ranking.clear();
-        self.ranking.extend(
-            candidates.iter().enumerate().map(|(k, candidate)| {
-                (score(self.pseudocosts.gains(candidate), candidate, floor), k)
-            }),
-        );
+        self.ranking.extend(candidates.iter().enumerate().map(|(k, candidate)| {
+            (
+                score(
+                    self.inference.credited(
+                        self.pseudocosts.gains(candidate),
+                        candidate,
+                        &self.pseudocosts,
+                    ),
+                    candidate,
+                    floor,
+                ),
+                k,
+            )
+        }));
         let by_estimate = |selector: &Selector, k: usize| Choice::Split {
             candidate: candidates[k],
             gains: selector.pseudocosts.gains(&candidates[k]),
@@ -117,7 +129,15 @@ impl Selector {
                 by_estimate(self, k)
             };
             let Choice::Split { gains, .. } = choice else { return choice };
-            let found = if is_tried { score(gains, &candidates[k], floor) } else { estimate };
+            let found = if is_tried {
+                score(
+                    self.inference.credited(gains, &candidates[k], &self.pseudocosts),
+                    &candidates[k],
+                    floor,
+                )
+            } else {
+                estimate
+            };
             (best, best_score, stale) =
                 if found > best_score { (choice, found, 0) } else { (best, best_score, stale + 1) };
             if stale >= LOOKAHEAD {
@@ -138,6 +158,11 @@ impl Selector {
         let (mut gains, mut bounds) = ([0.0; 2], [f64::NEG_INFINITY; 2]);
         for child in 0..2 {
             let narrowed = assume(&mut relaxation.domain, candidate.children[child]);
+            self.inference.record(
+                Descent::of(candidate, child),
+                relaxation.domain.mark() - mark,
+                &self.pseudocosts,
+            );
             let status = if narrowed.is_ok() {
                 relaxation.estimate(incumbent.cutoff, TRIAL_PIVOTS)
             } else {

@@ -21,10 +21,10 @@ const FEW_POINTS: usize = 5;
 const RATIO: f64 = 0.85;
 const POINTS_PER_PIECE: i32 = 18;
 
-/// Finds the drivers, and gives short curves the points that they need.
-pub fn with_drivers(mut problem: Problem) -> Problem {
+/// The drivers, however many they are.
+pub fn all(problem: &Problem) -> Vec<Col> {
     if !problem.has_outputs_in_equations() {
-        return problem;
+        return Vec::new();
     }
     let is_input = |column: Col| {
         let block = problem.block_of[column].map(|id| &problem.blocks[id]);
@@ -42,7 +42,12 @@ pub fn with_drivers(mut problem: Problem) -> Problem {
             && width > 0.0
             && problem.column(column).filter(|term| has_input[term.0]).count() >= LEAST_ROWS
     };
-    problem.drivers = problem.cost.ids().filter(is_driver).collect();
+    problem.cost.ids().filter(is_driver).collect()
+}
+
+/// Finds the drivers to branch on, and gives short curves the points that they need.
+pub fn with_drivers(mut problem: Problem) -> Problem {
+    problem.drivers = all(&problem);
     if problem.drivers.len() > MOST_DRIVERS {
         problem.drivers.clear();
     }

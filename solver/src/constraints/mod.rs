@@ -6,6 +6,7 @@
 
 pub mod block;
 mod candidate;
+pub mod chain;
 pub mod concave;
 pub mod curve;
 pub mod driver;

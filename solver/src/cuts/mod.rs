@@ -1,6 +1,5 @@
 //! Cuts: where they come from, and the pool that holds them. All hold in the whole tree.
 
-mod chains;
 pub mod points;
 mod pool;
 mod rows;
@@ -12,7 +11,7 @@ use breakline_lp::Row;
 use crate::constraints::concave::{self, ConcaveSum};
 use crate::constraints::set;
 use crate::domain::Empty;
-use crate::index::{Col, Id, RowId};
+use crate::index::{Col, Id};
 use crate::relaxation::Relaxation;
 
 /// The most rows of the tableau, and the most cuts from rows, in one round.
@@ -22,11 +21,9 @@ const MOST_CUTS: usize = 200;
 /// Asks each kind of constraint for cuts on the columns.
 #[derive(Clone, Default)]
 pub struct Separator {
-    /// Made when first needed: the problem's rows with what their separator has learnt, the sums, and
-    /// the ends of the chains.
+    /// Made when first needed: the problem's rows with what their separator has learnt, and the sums.
     rows: Option<(std::sync::Arc<[Row]>, rows::RowSeparator)>,
     sums: Option<Vec<ConcaveSum>>,
-    chains: Option<Vec<(RowId, f64)>>,
 }
 
 fn view(row: &Row) -> rows::RowView<'_> {
@@ -58,8 +55,7 @@ impl Separator {
     /// Whether the problem has anything that these cuts could act on.
     pub fn applies(&mut self, relaxation: &Relaxation<'_>) -> bool {
         let sums = self.sums.get_or_insert_with(|| concave::sums(&relaxation.domain));
-        let chains = self.chains.get_or_insert_with(|| chains::ends(&relaxation.problem));
-        relaxation.problem.has_discrete_columns() || !sums.is_empty() || !chains.is_empty()
+        relaxation.problem.has_discrete_columns() || !sums.is_empty()
     }
 
     /// Cuts that the LP's solution violates. At the root this also probes, which may narrow the domain.
@@ -68,6 +64,7 @@ impl Separator {
         relaxation: &mut Relaxation<'_>,
         pool: &Pool,
         is_root: bool,
+        threads: usize,
     ) -> Result<Vec<Row>, Empty> {
         let mut cuts = Vec::new();
         let on_sums = self
@@ -77,16 +74,8 @@ impl Separator {
             .map(|sum| concave::separate(relaxation, sum, &mut cuts))
             .sum::<u64>();
         relaxation.other_work += on_sums + set::separate(relaxation, &mut cuts);
-        let mut found = Vec::new();
-        let ends = self.chains.iter().flatten();
-        relaxation.other_work +=
-            ends.map(|&end| chains::separate(relaxation, end, &mut found)).sum::<u64>();
-        found.sort_by(|a, b| b.0.total_cmp(&a.0));
-        // While a problem's own structure gives many cuts, the general ones would only be in their way.
-        let has_many = 8 * found.len() > relaxation.problem.blocks.len().max(8);
-        cuts.extend(found.into_iter().map(|cut| cut.1));
-        if !has_many && relaxation.fractional().next().is_some() {
-            self.separate_rows(relaxation, pool, is_root, &mut cuts)?;
+        if relaxation.fractional().next().is_some() {
+            self.separate_rows(relaxation, pool, is_root, threads, &mut cuts)?;
         }
         Ok(cuts)
     }
@@ -96,6 +85,7 @@ impl Separator {
         relaxation: &mut Relaxation<'_>,
         pool: &Pool,
         is_root: bool,
+        threads: usize,
         cuts: &mut Vec<Row>,
     ) -> Result<(), Empty> {
         let problem = relaxation.problem.clone();
@@ -114,7 +104,8 @@ impl Separator {
             relaxation.commit();
         }
         let all: Vec<_> = own.iter().chain(pool.active()).map(view).collect();
-        let (found, work) = separator.separate(&relaxation.domain, &point, &all, &multipliers);
+        let (found, work) =
+            separator.separate(&relaxation.domain, &point, &all, &multipliers, threads);
         relaxation.other_work += work;
         let mut room = problem.rows.nonzeros() / 2 + 2000;
         let fits = |cut: &rows::Inequality| {

@@ -13,6 +13,8 @@ pub struct Graph {
     pub cluster_of: Per<Col, ClusterId>,
     pub is_choice: Per<ClusterId, bool>,
     pub choices: Vec<ClusterId>,
+    /// The groups of several clusters whose functions share inputs. None can move without the others.
+    pub bundles: Vec<Vec<ClusterId>>,
     columns: Lines,
     rows: Lines,
     clusters: Lines,
@@ -55,7 +57,8 @@ impl Graph {
         columns.transpose_from(&members, is_choice.len());
         rows.transpose_from(&clusters, is_choice.len());
         let choices = is_choice.ids().filter(|&cluster| is_choice[cluster]).collect();
-        Graph { cluster_of, is_choice, choices, columns, rows, clusters }
+        let bundles = bundles(problem, &cluster_of, is_choice.len());
+        Graph { cluster_of, is_choice, choices, bundles, columns, rows, clusters }
     }
 
     pub fn columns(&self, cluster: ClusterId) -> impl ExactSizeIterator<Item = Col> + Clone + '_ {
@@ -64,6 +67,15 @@ impl Graph {
 
     pub fn rows(&self, cluster: ClusterId) -> impl ExactSizeIterator<Item = RowId> + Clone + '_ {
         ids(&self.rows, cluster.index())
+    }
+
+    /// The rows of any of these clusters, in order.
+    pub fn rows_of(&self, clusters: &[ClusterId]) -> Vec<RowId> {
+        let mut rows: Vec<RowId> =
+            clusters.iter().flat_map(|&cluster| self.rows(cluster)).collect();
+        rows.sort_unstable();
+        rows.dedup();
+        rows
     }
 
     pub fn clusters(&self, row: RowId) -> impl ExactSizeIterator<Item = ClusterId> + Clone + '_ {
@@ -78,6 +90,33 @@ impl Graph {
     pub fn work(&self) -> u64 {
         5 * (self.rows.nonzeros() + self.cluster_of.len()) as u64
     }
+}
+
+fn bundles(
+    problem: &Problem,
+    cluster_of: &Per<Col, ClusterId>,
+    count: usize,
+) -> Vec<Vec<ClusterId>> {
+    const LEAST_CLUSTERS: usize = 8;
+    let mut sets = DisjointSets::new(count);
+    for input in problem.blocks.iter().flat_map(|block| block.columns().take(block.inputs())) {
+        sets.join(
+            [input, problem.variable_of(input)]
+                .into_iter()
+                .map(|column| cluster_of[column].index()),
+        );
+    }
+    let mut bundles = vec![Vec::new(); count];
+    for cluster in 0..count {
+        let first = sets.least(cluster);
+        if first != cluster {
+            bundles[first].push(ClusterId::new(cluster));
+        }
+    }
+    let large =
+        bundles.into_iter().enumerate().filter(|bundle| bundle.1.len() + 1 >= LEAST_CLUSTERS);
+    let bundles = large.map(|(first, others)| [vec![ClusterId::new(first)], others].concat());
+    bundles.filter(|bundle| 4 * bundle.len() <= 3 * problem.blocks.len()).collect()
 }
 
 fn ids<I: Id>(lines: &Lines, line: usize) -> impl ExactSizeIterator<Item = I> + Clone + '_ {

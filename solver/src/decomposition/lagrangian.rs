@@ -9,6 +9,7 @@ use super::layout::HALVINGS;
 use super::links::{LinkName, Parts, Window};
 use super::prices::{PriceStep, dot, step};
 use super::{Graph, Layout};
+use crate::audit::threshold;
 use crate::context::{Context, Task};
 use crate::incumbent::Incumbent;
 use crate::index::{Col, Per, RowId};
@@ -43,6 +44,7 @@ pub struct Lagrangian {
     /// The root's duals, until a size of the windows has been chosen.
     duals: Option<Per<RowId, f64>>,
     may_halve: bool,
+    choices: usize,
     parts: Parts,
     /// Per window, solutions that it has had, and its last search.
     solutions: Vec<Vec<Vec<f64>>>,
@@ -84,6 +86,7 @@ impl Lagrangian {
             mergers: HALVINGS,
             duals: Some(duals.clone()),
             may_halve: layout.crossing_rows > 0 && layout.ends.len() > FEW_WINDOWS,
+            choices: graph.choices.len(),
             parts: Parts { windows: Vec::new(), links: Vec::new() },
             solutions: Vec::new(),
             settled: Vec::new(),
@@ -192,11 +195,14 @@ impl Lagrangian {
         let widest = if self.bound.is_finite() { 0.25 } else { 0.05 };
         let gap = (incumbent.objective() - known).min(widest * known.abs().max(1.0)).max(ZERO);
         let mut work = self.duals.take().map_or(0, |duals| self.choose_size(&duals, gap, context));
+        // With more prices than choices, finding those is no easier than the search.
+        self.is_spent |= threshold(self.parts.links.len() as u64) > self.choices as u64;
         if let Some(centre_bound) = self.centre_bound {
             self.learn_from(incumbent);
             let (found, planning) = self.plan(centre_bound + STALLED * gap, context);
             if let Some(step) = found {
                 let promise = step.promise + self.whole.offset - centre_bound;
+                let known_solutions = self.solutions.clone();
                 let (bound, searches) = self.evaluate(&step.prices, gap, context);
                 let kept = (bound - centre_bound) / promise;
                 self.radius *= if kept > 0.6 {
@@ -208,6 +214,12 @@ impl Lagrangian {
                 } else {
                     1.0
                 };
+                // Without a new solution, the same step would be taken again.
+                if kept <= 0.0 && self.solutions == known_solutions {
+                    self.budget = self.budget.saturating_mul(2);
+                    self.settled.fill(None);
+                    self.radius *= 0.6;
+                }
                 if kept > 0.0 {
                     (self.centre, self.centre_bound) = (step.prices, Some(bound));
                 }

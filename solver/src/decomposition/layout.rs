@@ -12,7 +12,8 @@ use crate::index::{ClusterId, Per, RowId};
 /// The choices in a window, at first. So many are searched in a millisecond or two.
 pub const FIRST_SIZE: usize = 32;
 pub const HALVINGS: u32 = 2;
-const LEAST_CHOICES: u64 = 16;
+/// A problem with fewer choices is no harder than its parts.
+pub const LEAST_CHOICES: u64 = 16;
 const LEAST_WINDOWS: usize = 3;
 /// The most hubs per choice, and the greatest share of the rows that may cross.
 const HUB_SHARE: f64 = 0.25;

@@ -1,11 +1,17 @@
-//! Models of many periods or units that are loosely tied: their windows, and a bound from them.
+//! Bounds from taking a model apart: into windows, if it has many periods or units that are loosely
+//! tied, or into boxes, if a few columns drive it all.
 
+mod boxes;
 mod graph;
 mod lagrangian;
+mod layers;
 mod layout;
 mod links;
 mod prices;
 
+pub use boxes::Boxes;
 pub use graph::Graph;
 pub use lagrangian::Lagrangian;
-pub use layout::{FIRST_SIZE, Layout, layouts};
+#[cfg(test)]
+pub use layers::{Layers, Room};
+pub use layout::{FIRST_SIZE, LEAST_CHOICES, Layout, layouts};

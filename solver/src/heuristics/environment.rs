@@ -1,6 +1,6 @@
 //! What a heuristic works with, and the way by which every solution reaches the incumbent.
 
-use super::polish::polish;
+use super::polish::{on_pieces, precisely, rounded};
 use super::rounding::Locks;
 use crate::branching::{Candidates, Pseudocosts};
 use crate::context::Context;
@@ -20,18 +20,35 @@ impl Environment<'_, '_> {
     /// Offers a value per column, polished if it holds only roughly. Returns whether it was taken.
     pub fn offer(&mut self, columns: &[f64]) -> bool {
         self.relaxation.other_work += self.relaxation.problem.rows.nonzeros() as u64;
-        let (problem, stages) = (&self.relaxation.problem, self.context.stages);
-        let mut offer = |columns: &[f64], is_precise: bool| {
-            self.incumbent.offer(columns, is_precise, problem, stages)
-        };
-        match offer(columns, false) {
+        match self.submit(columns, false) {
             Offer::Rough => {
-                polish(self.relaxation, columns)
-                    .is_some_and(|polished| offer(&polished, true) == Offer::Taken)
-                    || (self.relaxation.lp.is_precise() && offer(columns, true) == Offer::Taken)
+                self.offer_polished(columns)
+                    || (self.relaxation.lp.is_precise()
+                        && self.submit(columns, true) == Offer::Taken)
             }
             offer => offer == Offer::Taken,
         }
+    }
+
+    fn submit(&mut self, columns: &[f64], is_precise: bool) -> Offer {
+        self.incumbent.offer(columns, is_precise, &self.relaxation.problem, self.context.stages)
+    }
+
+    /// Whether this is needed depends on the user's units, so its work counts only in a heuristic's own search.
+    fn offer_polished(&mut self, columns: &[f64]) -> bool {
+        /// With more rows, wide arithmetic would take all that search's effort.
+        const MOST_LIGHT_ROWS: usize = 200;
+        let Some(mut solved) = on_pieces(self.relaxation, columns) else { return false };
+        let mut offer = self.submit(&rounded(&solved), solved.lp.is_precise());
+        let is_light = self.context.is_light();
+        let is_affordable =
+            !is_light || self.incumbent.best.is_none() || solved.lp.row_count() <= MOST_LIGHT_ROWS;
+        if offer != Offer::Taken && is_affordable && (offer == Offer::Rough || !is_light) {
+            offer =
+                precisely(&mut solved).map_or(Offer::Refused, |values| self.submit(&values, true));
+        }
+        self.relaxation.other_work += u64::from(is_light) * solved.work();
+        offer == Offer::Taken
     }
 
     /// Finds the last solution's candidates and offers its projection. Returns whether that was taken.

@@ -10,6 +10,7 @@ mod rounding;
 
 pub use environment::Environment;
 pub use neighbourhood::{complete_start, search_near_zero};
+pub use pieces::descend_from;
 pub use polish::polish;
 use rounding::Locks;
 

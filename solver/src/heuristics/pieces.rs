@@ -55,19 +55,26 @@ pub fn search_from<'a>(
     }
     let relaxation = plain.get_or_insert_with(|| environment.relaxation.plain());
     let work = relaxation.work();
-    if fix_discrete(relaxation, start).is_ok() {
-        let mut best = descend(relaxation, pieces_at(relaxation, start), work + budget);
-        if best.is_none() && budget > 0 {
-            best = home_in(relaxation, start, work + budget)
-                .and_then(|pieces| descend(relaxation, pieces, work + budget));
-        }
-        best.inspect(|values| _ = environment.offer(values));
-    }
+    descend_from(relaxation, start, budget).inspect(|values| _ = environment.offer(values));
     relaxation.domain.undo(0);
     for (index, block) in relaxation.problem.blocks.iter().enumerate() {
         relaxation.lp.set_region(index, block.points.whole());
     }
     environment.relaxation.other_work += relaxation.work() - work;
+}
+
+/// The best solution that is found from a start, in a relaxation that is left narrowed to it.
+pub fn descend_from(
+    relaxation: &mut Relaxation<'_>,
+    start: &[f64],
+    budget: u64,
+) -> Option<Vec<f64>> {
+    let work_limit = relaxation.work() + budget;
+    fix_discrete(relaxation, start).ok()?;
+    descend(relaxation, pieces_at(relaxation, start), work_limit).or_else(|| {
+        let pieces = (budget > 0).then(|| home_in(relaxation, start, work_limit))??;
+        descend(relaxation, pieces, work_limit)
+    })
 }
 
 /// The best solution on these pieces and on those that the moves lead to.

@@ -6,18 +6,26 @@ use crate::constraints::{Restriction, restrict};
 use crate::domain::Narrowing;
 use crate::relaxation::Relaxation;
 
-/// Its solution in wide arithmetic: what rounding within the tolerances has broken, this mends if it
-/// can be mended. Whether it is needed depends on the user's units, so its work is not counted.
-pub fn polish(relaxation: &Relaxation<'_>, values: &[f64]) -> Option<Vec<f64>> {
+/// That LP, solved in doubles.
+pub fn on_pieces<'a>(relaxation: &Relaxation<'a>, values: &[f64]) -> Option<Relaxation<'a>> {
     if values.iter().any(|value| value.is_nan()) {
         return None;
     }
     let mut plain = relaxation.plain();
     let pieces = pieces_at(&plain, values);
-    let is_solved = fix_discrete(&mut plain, values).is_ok()
-        && solve_within(&mut plain, &pieces)
-        && (plain.lp.is_precise() || plain.solve_precisely(f64::INFINITY) == Status::Optimal);
-    is_solved.then(|| rounded(&plain))
+    (fix_discrete(&mut plain, values).is_ok() && solve_within(&mut plain, &pieces)).then_some(plain)
+}
+
+/// Its solution in wide arithmetic: what rounding within the tolerances has broken, this mends if it
+/// can be mended.
+pub fn precisely(solved: &mut Relaxation<'_>) -> Option<Vec<f64>> {
+    let is_solved =
+        solved.lp.is_precise() || solved.solve_precisely(f64::INFINITY) == Status::Optimal;
+    is_solved.then(|| rounded(solved))
+}
+
+pub fn polish(relaxation: &Relaxation<'_>, values: &[f64]) -> Option<Vec<f64>> {
+    precisely(&mut on_pieces(relaxation, values)?)
 }
 
 /// Solves the LP with each block in a region. Nothing is propagated, so the domain is not told.

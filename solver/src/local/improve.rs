@@ -11,7 +11,7 @@ use super::Terrain;
 use super::growth::Growth;
 use super::patch::{Patch, write_back};
 use crate::context::{Found, Task};
-use crate::decomposition::{FIRST_SIZE, Layout};
+use crate::decomposition::{FIRST_SIZE, Graph, Layout};
 use crate::index::{ClusterId, Col};
 use crate::numerics::tolerance::CLEAN;
 
@@ -19,6 +19,8 @@ use crate::numerics::tolerance::CLEAN;
 const FIRST_BUDGET: u64 = 4_000_000;
 /// The choices on a rim, per free one.
 const RIM: usize = 5;
+/// A search of bundles gets more, so many times the effort of making its problem.
+const BUDGET_PER_MAKING: u64 = 150;
 /// The share of the effort that is spread evenly over the kinds.
 const EVEN_SHARE: f64 = 0.3;
 /// With several threads, each gets so many patches at a time.
@@ -30,6 +32,8 @@ enum Kind {
     Window(usize),
     Grown,
     GrownWithRim,
+    /// Whole bundles, one for each [`FIRST_SIZE`] of the size.
+    Bundles,
 }
 
 struct Arm {
@@ -58,8 +62,10 @@ pub struct Improver {
 
 impl Improver {
     pub fn new(terrain: Terrain<'_>, layouts: &[Layout], guide: Vec<f64>) -> Improver {
+        let graph = terrain.graph;
         let kinds = (0..layouts.len()).map(Kind::Window).chain([Kind::GrownWithRim, Kind::Grown]);
-        let size = FIRST_SIZE.min(terrain.graph.choices.len() / 3) as f64;
+        let kinds = (!graph.bundles.is_empty()).then_some(Kind::Bundles).into_iter().chain(kinds);
+        let size = FIRST_SIZE.min(graph.choices.len() / 3) as f64;
         let arm = |kind| Arm { kind, size, cursor: 0.0, gain: 0.0, work: 1.0, spent: 0.0 };
         let choices = layouts.iter().map(|layout| layout.choices(terrain.graph)).collect();
         Improver {
@@ -99,12 +105,12 @@ impl Improver {
                 if let Some(excerpt) = terrain.excerpt(&patch, values, |_, _| None, random) {
                     work += excerpt.work();
                     let start = Some(excerpt.select(values));
-                    tasks.push(Task {
-                        problem: excerpt.problem,
-                        start,
-                        tolerance,
-                        budget: self.budget,
-                    });
+                    let is_large = self.arms[index].kind == Kind::Bundles;
+                    let budget =
+                        self.budget + u64::from(is_large) * BUDGET_PER_MAKING * excerpt.work();
+                    let tolerance = tolerance
+                        .max(0.01 * gap * patch.choices(terrain.graph) as f64 / all as f64);
+                    tasks.push(Task { problem: excerpt.problem, start, tolerance, budget });
                     places.push(excerpt.columns);
                 }
             }
@@ -115,7 +121,7 @@ impl Improver {
                 (gain, work) = (gain + own, work + found.work);
             }
             self.budget = self.budget.min(FIRST_BUDGET + most);
-            self.book(index, gain, work - before, all);
+            self.book(index, gain, work - before, terrain.graph);
         }
         work
     }
@@ -139,6 +145,16 @@ impl Improver {
             let start = if first == 0 { 0 } else { choices[first - 1] + 1 };
             let end = choices.get(first + size).copied().unwrap_or(order.len());
             return (Patch { free: order[start..end].to_vec(), rim: Vec::new() }, 0);
+        }
+        if arm.kind == Kind::Bundles {
+            let count = graph.bundles.len();
+            let first = ((arm.cursor + offset).fract() * count as f64) as usize;
+            let mut free = graph.bundles[first].clone();
+            let others = (arm.size / FIRST_SIZE as f64 + random.random::<f64>()) as usize;
+            free.extend(graph.bundles.choose_multiple(random, others.saturating_sub(1)).flatten());
+            free.sort_unstable();
+            free.dedup();
+            return (Patch::with_plain_rim(free, graph), graph.work() / 10);
         }
         let distance = |&cluster: &ClusterId| {
             let along = |column: Col| {
@@ -170,12 +186,16 @@ impl Improver {
         }
     }
 
-    fn book(&mut self, index: usize, gain: f64, work: u64, all: usize) {
+    fn book(&mut self, index: usize, gain: f64, work: u64, graph: &Graph) {
         const MEMORY: f64 = 0.95;
         const OVERLAP: f64 = 0.35;
         let arm = &mut self.arms[index];
         (arm.gain, arm.work) = (MEMORY * arm.gain + gain, MEMORY * arm.work + work as f64);
-        arm.cursor = (arm.cursor + (1.0 - OVERLAP) * arm.size / all as f64).fract();
+        let step = match arm.kind {
+            Kind::Bundles => (1.0 + 1e-6) / graph.bundles.len() as f64,
+            _ => (1.0 - OVERLAP) * arm.size / graph.choices.len() as f64,
+        };
+        arm.cursor = (arm.cursor + step).fract();
         let rate = |arm: &Arm| arm.gain / arm.work + f64::MIN_POSITIVE;
         let own = rate(&self.arms[index]) / self.arms.iter().map(rate).sum::<f64>();
         let share = EVEN_SHARE / self.arms.len() as f64 + (1.0 - EVEN_SHARE) * own;

@@ -39,8 +39,8 @@ pub fn jump(
     stop: &Stop,
     random: &mut ChaCha8Rng,
 ) -> u64 {
-    let mut copies = vec![Vec::new(); problem.variables];
-    for column in problem.cost.ids().skip(problem.variables) {
+    let mut copies = vec![Vec::new(); problem.cost.len()];
+    for column in problem.cost.ids().filter(|&column| problem.variable_of(column) != column) {
         copies[problem.variable_of(column).index()].push(column);
     }
     let activity = |row| problem.row(row).map(|(column, entry)| entry * values[column]).sum();

@@ -9,10 +9,10 @@ mod jump;
 mod mend;
 mod patch;
 mod rolling;
+mod starter;
 
-pub use elastic::Elastic;
 pub use first::first_solution;
 pub use improve::Improver;
 pub use mend::mend;
 pub use patch::Terrain;
-pub use rolling::{Stride, roll};
+pub use starter::{Attempt, Means, Starter};

@@ -26,6 +26,25 @@ pub struct Patch {
     pub rim: Vec<ClusterId>,
 }
 
+impl Patch {
+    /// A patch whose rim is the continuous columns in its rows. The free clusters are in order.
+    pub fn with_plain_rim(free: Vec<ClusterId>, graph: &Graph) -> Patch {
+        let rows = graph.rows_of(&free);
+        let is_plain = |cluster: &ClusterId| {
+            !graph.is_choice[*cluster] && free.binary_search(cluster).is_err()
+        };
+        let mut rim: Vec<ClusterId> =
+            rows.into_iter().flat_map(|row| graph.clusters(row)).filter(is_plain).collect();
+        rim.sort_unstable();
+        rim.dedup();
+        Patch { free, rim }
+    }
+
+    pub fn choices(&self, graph: &Graph) -> usize {
+        self.free.iter().filter(|&&cluster| graph.is_choice[cluster]).count()
+    }
+}
+
 impl Terrain<'_> {
     /// The patch's excerpt, unless a row is plainly broken. A row for which `price` gives one is left
     /// out, and charged at that.

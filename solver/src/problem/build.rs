@@ -3,7 +3,7 @@
 use breakline_lp::Lines;
 use breakline_model::{Model, SetKind, Shape, Var};
 
-use super::{Block, Polyline, Problem, Set, Structure, Switch, grouping};
+use super::{Added, Block, Polyline, Problem, Set, Structure, Switch, grouping};
 use crate::index::{BlockId, Col, Id, RowId};
 use crate::numerics::tolerance::{CLIPPING, INTEGRALITY, ROUNDING};
 
@@ -175,7 +175,7 @@ impl Problem {
     fn tie_to(&mut self, variable: Col) -> Col {
         let column = self.add_column(-INF, INF, false);
         self.add_row([(variable, 1.0), (column, -1.0)], 0.0, 0.0);
-        self.ties.push(variable);
+        self.added.push(Added::Copy(variable));
         column
     }
 
@@ -197,6 +197,26 @@ impl Problem {
         let column = self.tie_to(variable);
         self.block_of[column] = Some(id);
         self.set_block(id, self.blocks[id].with_coordinate(column, values));
+    }
+
+    /// Gives a curve a point at each of these inputs, which are in order, and for each a coordinate with
+    /// the input's excess over it. Returns their columns.
+    pub fn add_excesses(&mut self, id: BlockId, kinks: &[f64]) -> Vec<Col> {
+        let block = self.blocks[id].clone();
+        let inside =
+            |from: f64, to: f64| kinks.iter().copied().filter(move |&x| from < x && x < to);
+        let mut polyline = block.polyline().expect("only curves have excesses").refined(inside);
+        let (mut columns, first) = (Vec::from_iter(block.columns()), 1 + block.outputs().count());
+        for (&kink, at) in kinks.iter().zip(first..) {
+            let column = self.add_column(0.0, INF, false);
+            self.block_of[column] = Some(id);
+            self.added.push(Added::Excess(block.column(0), kink));
+            let excesses = polyline.coordinates[0].iter().map(|x| (x - kink).max(0.0)).collect();
+            polyline.coordinates.insert(at, excesses);
+            columns.insert(at, column);
+        }
+        self.set_block(id, Block::of_curve(&polyline, &columns, block.function, block.switch));
+        columns[first..first + kinks.len()].to_vec()
     }
 
     /// Keeps some of the rows, which get new ids.

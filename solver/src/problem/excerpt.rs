@@ -62,14 +62,7 @@ impl Excerpt {
     /// Adds a row, in which each column that the excerpt lacks is held at a value. Returns false if
     /// that leaves nothing of it and it is broken.
     pub fn add_row(&mut self, whole: &Problem, row: RowId, held: impl Fn(Col) -> f64) -> bool {
-        let (mut terms, mut constant) = (Vec::new(), 0.0);
-        for (column, entry) in whole.row(row) {
-            match self.place(column) {
-                Some(own) => terms.push((own, entry)),
-                None => constant += entry * held(column),
-            }
-        }
-        let [lower, upper] = whole.sides[row].map(|side| side - constant);
+        let (terms, [lower, upper]) = self.part_of(whole, row, held);
         if terms.is_empty() {
             return lower <= CLEAN && upper >= -CLEAN;
         }
@@ -77,9 +70,44 @@ impl Excerpt {
         true
     }
 
+    /// The same for a row that may be broken at a cost. Its slacks stand for nothing in the whole, so
+    /// no other column can be added after them.
+    pub fn add_soft_row(
+        &mut self,
+        whole: &Problem,
+        row: RowId,
+        held: impl Fn(Col) -> f64,
+        cost: f64,
+    ) {
+        let (mut terms, [lower, upper]) = self.part_of(whole, row, held);
+        for entry in [1.0, -1.0] {
+            let slack = self.problem.add_column(0.0, f64::INFINITY, false);
+            self.problem.cost[slack] = cost;
+            terms.push((slack, entry));
+        }
+        self.problem.add_row(terms, lower, upper);
+    }
+
+    /// A row's terms on the excerpt's columns, and the sides that the others leave.
+    fn part_of(
+        &self,
+        whole: &Problem,
+        row: RowId,
+        held: impl Fn(Col) -> f64,
+    ) -> (Vec<(Col, f64)>, [f64; 2]) {
+        let (mut terms, mut constant) = (Vec::new(), 0.0);
+        for (column, entry) in whole.row(row) {
+            match self.place(column) {
+                Some(own) => terms.push((own, entry)),
+                None => constant += entry * held(column),
+            }
+        }
+        (terms, whole.sides[row].map(|side| side - constant))
+    }
+
     /// Makes it ready for a search.
     pub fn finish(&mut self) {
-        self.problem.variables = self.columns.len();
+        self.problem.variables = self.problem.cost.len();
         self.problem.index_structures();
         self.problem.index_columns();
     }

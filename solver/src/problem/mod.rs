@@ -53,6 +53,14 @@ impl Set {
     }
 }
 
+/// What a column beyond the model's variables stands for.
+#[derive(Clone, Copy, Debug)]
+enum Added {
+    Copy(Col),
+    /// By how much a column exceeds an amount, if it does.
+    Excess(Col, f64),
+}
+
 #[derive(Clone, Debug, Default)]
 pub struct Problem {
     /// How many of the columns are the model's variables.
@@ -77,8 +85,7 @@ pub struct Problem {
     pub axes: Per<AxisId, ZigZag>,
     /// Per column, its sets and the axes that it is a digit or a weight of. Empty if there are none.
     structures: Vec<Vec<Structure>>,
-    /// Per added column, the variable that it is tied to.
-    ties: Vec<Col>,
+    added: Vec<Added>,
 }
 
 impl Problem {
@@ -116,6 +123,15 @@ impl Problem {
             (self.lower[column], self.upper[column]) = block.points.range(which);
         }
         self.blocks[id] = block;
+    }
+
+    /// Whether an input of a block is in nothing but the row that ties it to a variable.
+    pub fn has_tied_input(&self, block: &Block) -> bool {
+        let is_tied = |input: Col| {
+            self.column(input).len() == 1
+                && self.column(input).all(|(row, _)| self.row(row).len() == 2)
+        };
+        block.columns().take(block.inputs()).any(is_tied)
     }
 
     /// Whether a block's outputs cost nothing and are in no equation.
@@ -200,15 +216,23 @@ impl Problem {
         }
     }
 
-    /// The variable that a column is, or is tied to.
+    /// The variable that a column is a copy of, or else the column itself.
     pub fn variable_of(&self, column: Col) -> Col {
-        column.index().checked_sub(self.variables).map_or(column, |added| self.ties[added])
+        match column.index().checked_sub(self.variables).map(|added| self.added[added]) {
+            Some(Added::Copy(variable)) => variable,
+            _ => column,
+        }
     }
 
-    /// Extends values of the model's variables to the columns that are tied to them.
+    /// Extends values of the model's variables to the added columns.
     pub fn extended(&self, mut values: Vec<f64>) -> Vec<f64> {
         values.truncate(self.variables);
-        self.ties.iter().for_each(|&variable| values.push(values[variable]));
+        for &added in &self.added {
+            values.push(match added {
+                Added::Copy(variable) => values[variable],
+                Added::Excess(column, amount) => (values[column] - amount).max(0.0),
+            });
+        }
         values
     }
 

@@ -1,5 +1,5 @@
-//! The work beside the trees, once a search has proved long: patches for solutions, and windows for a
-//! bound. Each *aid* earns a share of the trees' work, by the part of the gap that it has lately closed.
+//! The work beside the trees, once a search has proved long: patches for solutions, and windows or
+//! boxes for a bound. Each *aid* earns a share of the trees' work, by the part of the gap that it has lately closed.
 
 use std::sync::Arc;
 
@@ -10,11 +10,11 @@ use super::node::NodeSolver;
 use super::run::Run;
 use crate::audit::{self, threshold};
 use crate::context::Context;
-use crate::decomposition::{Graph, Lagrangian, Layout, layouts};
-use crate::heuristics::polish;
+use crate::decomposition::{Boxes, Graph, LEAST_CHOICES, Lagrangian, Layout, layouts};
+use crate::heuristics::{descend_from, polish};
 use crate::incumbent::Offer;
-use crate::index::{Per, RowId};
-use crate::local::{Elastic, Improver, Stride, Terrain, first_solution, mend, roll};
+use crate::index::{Col, Per, RowId};
+use crate::local::{Attempt, Improver, Means, Starter, Terrain, mend};
 use crate::numerics::tolerance::{CLEAN, DERIVED, FEASIBILITY};
 use crate::problem::Problem;
 use crate::relaxation::Relaxation;
@@ -26,18 +26,11 @@ const TREES_RATE: f64 = 0.2;
 /// A turn of patches is this share of all the work so far, or this much.
 const TURN: f64 = 0.04;
 const LEAST_TURN: u64 = 5_000_000;
-/// A problem with fewer choices is no harder than its patches.
-const LEAST_CHOICES: u64 = 16;
-
+/// The share of boxes that lead, and how far the work may grow before they must.
+const LEADING_BOXES: f64 = 20.0;
+const TRIAL_OF_BOXES: u64 = 4;
 /// A gap of this share of the bound is wide.
 const WIDE_GAP: f64 = 0.1;
-/// The attempts to roll along the horizon.
-const STRIDES: [Stride; 4] = [
-    Stride { choices: 16, thrift: 1.0 },
-    Stride { choices: 8, thrift: 0.5 },
-    Stride { choices: 6, thrift: 1.0 },
-    Stride { choices: 4, thrift: 0.05 },
-];
 
 /// What an aid is owed.
 struct Allowance {
@@ -60,9 +53,7 @@ pub struct Aids<'a> {
     problem: Arc<Problem>,
     graph: Graph,
     layouts: Vec<Layout>,
-    /// The root's projection and duals.
-    projection: Vec<f64>,
-    duals: Per<RowId, f64>,
+    starter: Starter,
     improver: Improver,
     /// The solution that patches work on, and the incumbent's objective when it was taken from that.
     current: (Option<Vec<f64>>, f64),
@@ -70,17 +61,16 @@ pub struct Aids<'a> {
     lagrangians: Vec<Lagrangian>,
     /// The work of the windows' searches, and that of mending their solutions.
     window_work: [u64; 2],
-    has_jumped: bool,
-    attempts_to_roll: usize,
-    /// The work that the elastic problem is to get before the next of them.
-    lead_of_rolling: i64,
-    elastic: Option<Elastic>,
+    /// Where there are boxes, they take the place of windows.
+    boxes: Option<Boxes>,
     for_patches: Allowance,
-    for_windows: Allowance,
+    for_bounds: Allowance,
     /// The part of their shares that the aids get, by how far the trees are from their end.
     pub need: f64,
     /// The run's work up to which the aids have been paid.
     paid_to: u64,
+    /// That at which they began.
+    first_work: u64,
     random: ChaCha8Rng,
 }
 
@@ -119,7 +109,8 @@ impl<'a> Aids<'a> {
                 layout,
             )
         };
-        let lagrangians = layouts.iter().map(lagrangian).collect();
+        let boxes = Boxes::new(&root.relaxation.domain);
+        let lagrangians = layouts.iter().filter(|_| boxes.is_none()).map(lagrangian).collect();
         let terrain = Terrain { context, problem: &problem, graph: &graph };
         // In a tightly knit problem of costs alone, the heuristics at the nodes do as well as patches.
         let is_promising = !layouts.is_empty()
@@ -137,41 +128,48 @@ impl<'a> Aids<'a> {
             problem,
             graph,
             layouts,
-            projection,
-            duals,
+            starter: Starter::new(projection, duals),
             current: (None, f64::INFINITY),
             lagrangians,
             window_work: [0; 2],
-            has_jumped: false,
-            attempts_to_roll: 0,
-            lead_of_rolling: 0,
-            elastic: None,
+            boxes,
             for_patches,
-            for_windows: Allowance { credit: 1.0, share: 1.0 },
+            for_bounds: Allowance { credit: 1.0, share: 1.0 },
             need: 1.0,
             paid_to: run.work,
+            first_work: run.work,
             random: ChaCha8Rng::seed_from_u64(context.settings.seed),
         })
     }
 
     /// Pays the aids for work that the trees have not done.
     pub fn advance_pay(&mut self, work: u64) {
-        for allowance in [&mut self.for_patches, &mut self.for_windows] {
+        for allowance in [&mut self.for_patches, &mut self.for_bounds] {
             allowance.credit += self.need * allowance.share * work as f64;
         }
     }
 
-    pub fn windows_lead(&self, trees_bound: f64) -> bool {
-        self.lagrangians
-            .iter()
-            .any(|lagrangian| !lagrangian.is_spent && lagrangian.bound > trees_bound)
+    /// Whether a bound beside the trees' is ahead of theirs, and may rise further.
+    pub fn have_lead(&self, trees_bound: f64) -> bool {
+        let of_windows = self.lagrangians.iter().map(|lagrangian| lagrangian.bound);
+        of_windows.chain(self.boxes.as_ref().map(Boxes::bound)).any(|bound| bound > trees_bound)
+    }
+
+    fn can_bound(&self) -> bool {
+        self.boxes.is_some() || !self.lagrangians.is_empty()
+    }
+
+    /// Whether patches of bundles are still closing the gap about as fast as a tree might.
+    pub fn patches_lead(&self) -> bool {
+        const LEADING_SHARE: f64 = 0.5;
+        !self.graph.bundles.is_empty() && self.for_patches.share >= LEADING_SHARE
     }
 
     pub fn are_due(&self, run: &Run<'_>) -> bool {
         let is_due = |allowance: &Allowance| {
             allowance.credit + self.need * allowance.share * (run.work - self.paid_to) as f64 > 0.0
         };
-        is_due(&self.for_patches) || (!self.lagrangians.is_empty() && is_due(&self.for_windows))
+        is_due(&self.for_patches) || (self.can_bound() && is_due(&self.for_bounds))
     }
 
     /// Gives each the turns that it is owed. Returns whether the gap is closed.
@@ -180,9 +178,12 @@ impl<'a> Aids<'a> {
         self.paid_to = run.work;
         while self.are_due(run) && run.limit_reached().is_none() && run.bound < run.incumbent.cutoff
         {
-            let is_windows_turn = !self.lagrangians.is_empty() && self.for_windows.credit > 0.0;
-            if is_windows_turn && (run.incumbent.best.is_some() || self.for_patches.credit <= 0.0) {
-                self.search_windows(trees_bound, run);
+            let is_bounds_turn = self.can_bound() && self.for_bounds.credit > 0.0;
+            if is_bounds_turn && (run.incumbent.best.is_some() || self.for_patches.credit <= 0.0) {
+                match self.boxes.take() {
+                    Some(boxes) => self.search_boxes(boxes, trees_bound, run),
+                    None => self.search_windows(trees_bound, run),
+                }
             } else {
                 self.search_patches(run);
             }
@@ -191,17 +192,48 @@ impl<'a> Aids<'a> {
         run.bound >= run.incumbent.cutoff
     }
 
-    fn search_windows(&mut self, trees_bound: f64, run: &mut Run<'_>) {
-        let (start, known) = (run.work, run.bound);
-        let before =
-            self.lagrangians.iter().fold(f64::NEG_INFINITY, |best, own| own.bound.max(best));
-        for lagrangian in &mut self.lagrangians {
-            run.work += lagrangian.advance(self.context, &run.incumbent, known);
+    fn search_boxes(&mut self, mut boxes: Boxes, trees_bound: f64, run: &mut Run<'_>) {
+        let (before, work) =
+            (boxes.bound(), boxes.advance(self.context, run.incumbent.cutoff, turn(run)));
+        run.work += work;
+        if let Some((_, corner)) = boxes.corner.take() {
+            self.descend_from(&corner, run);
         }
-        self.lagrangians.sort_by(|a, b| b.bound.total_cmp(&a.bound));
-        self.lagrangians.truncate(1);
-        let (bound, work) = (self.lagrangians[0].bound, run.work - start);
-        audit::windows(bound, &run.incumbent);
+        self.take_bound([before, boxes.bound()], trees_bound, work, run);
+        // Their bound rises steadily, so once ahead they stay there; but they start far behind.
+        if boxes.bound() > trees_bound.max(before) {
+            self.for_bounds.share = LEADING_BOXES;
+        } else if run.work < TRIAL_OF_BOXES * self.first_work {
+            self.for_bounds.share = self.for_bounds.share.max(1.0);
+        }
+        self.boxes = Some(boxes).filter(|boxes| !boxes.is_spent);
+    }
+
+    /// Offers the best solution on the pieces that some columns' values lie on, and on those that it leads to.
+    fn descend_from(&self, corner: &[(Col, f64)], run: &mut Run<'_>) {
+        let mut values = self.starter.projection.clone();
+        corner.iter().for_each(|&(column, value)| values[column] = value);
+        let mut relaxation = Relaxation::new(self.problem.clone(), run.stop);
+        let found = descend_from(&mut relaxation, &values, turn(run) / 10);
+        self.try_attempt(
+            (
+                found.filter(|found| run.incumbent.would_improve(self.problem.objective(found))),
+                relaxation.work(),
+            ),
+            run,
+        );
+    }
+
+    /// Takes over a bound that has risen from `before` with some work, and books that turn.
+    fn take_bound(
+        &mut self,
+        [before, bound]: [f64; 2],
+        trees_bound: f64,
+        work: u64,
+        run: &mut Run<'_>,
+    ) {
+        let known = run.bound;
+        audit::side_bound(bound, &run.incumbent);
         // The bound is one on the solutions below the cutoff.
         run.incumbent.give_up(run.incumbent.cutoff);
         run.raise_bound(bound.min(run.incumbent.cutoff));
@@ -215,10 +247,23 @@ impl<'a> Aids<'a> {
             false if trees_bound - bound < 0.5 * gap => TREES_RATE * work as f64 / run.work as f64,
             false => 0.0,
         };
-        self.for_windows.book(part, work, run.work, if before.is_finite() { 0.7 } else { 0.1 });
+        self.for_bounds.book(part, work, run.work, if before.is_finite() { 0.7 } else { 0.1 });
         if run.incumbent.best.is_none() {
-            self.for_windows.share = self.for_windows.share.min(0.5);
+            self.for_bounds.share = self.for_bounds.share.min(0.5);
         }
+    }
+
+    fn search_windows(&mut self, trees_bound: f64, run: &mut Run<'_>) {
+        let (start, known) = (run.work, run.bound);
+        let before =
+            self.lagrangians.iter().fold(f64::NEG_INFINITY, |best, own| own.bound.max(best));
+        for lagrangian in &mut self.lagrangians {
+            run.work += lagrangian.advance(self.context, &run.incumbent, known);
+        }
+        self.lagrangians.sort_by(|a, b| b.bound.total_cmp(&a.bound));
+        self.lagrangians.truncate(1);
+        let (bound, work) = (self.lagrangians[0].bound, run.work - start);
+        self.take_bound([before, bound], trees_bound, work, run);
         self.window_work[0] += work;
         if bound > known && bound > before && 4 * self.window_work[1] < self.window_work[0] {
             self.stitch(work, run);
@@ -239,7 +284,7 @@ impl<'a> Aids<'a> {
 
     fn search_patches(&mut self, run: &mut Run<'_>) {
         let (start, before, gap) = (run.work, run.incumbent.objective(), gap(run.bound, run));
-        let budget = threshold(LEAST_TURN).max((TURN * run.work as f64) as u64);
+        let budget = turn(run);
         let terrain = Terrain { context: self.context, problem: &self.problem, graph: &self.graph };
         if let Some(best) =
             run.incumbent.best.as_ref().filter(|best| best.objective < self.current.1)
@@ -257,27 +302,24 @@ impl<'a> Aids<'a> {
         let is_poor = self.current.0.is_some()
             && gap > WIDE_GAP * run.bound.abs()
             && self.for_patches.share < 2.0;
-        if is_poor && let Some((is_done, values)) = self.roll(gap, run) {
-            is_done
-                .then(|| self.cleaned(values, run))
-                .flatten()
-                .inspect(|values| _ = self.offer(values, run));
+        let means = Means { gap: gap.min(WIDE_GAP * run.bound.abs()), budget, total: run.work };
+        let Aids { starter, layouts, random, .. } = self;
+        if is_poor && let Some(attempt) = starter.roll(terrain, layouts, means, random) {
+            self.try_attempt(attempt, run);
             return self.for_patches.credit -= (run.work - start) as f64;
         }
-        let terrain = Terrain { context: self.context, problem: &self.problem, graph: &self.graph };
         if let Some(mut values) = self.current.0.take() {
-            run.work += self.improver.improve(
-                terrain,
-                &self.layouts,
-                &mut values,
-                gap,
-                (budget, budget),
-                &mut self.random,
-            );
+            let work =
+                self.improver.improve(terrain, layouts, &mut values, gap, (budget, budget), random);
+            starter.note_patches(work);
+            run.work += work;
             self.offer(&values, run);
             self.current = (Some(values), run.incumbent.objective());
         } else {
-            self.seek_first_solution(gap, budget, run);
+            let attempt = starter.seek(terrain, layouts, means, random);
+            if let Some(values) = self.try_attempt(attempt, run) {
+                self.current = (Some(values), run.incumbent.objective());
+            }
         }
         let part = if before.is_finite() {
             (before - run.incumbent.objective()) / gap
@@ -288,55 +330,10 @@ impl<'a> Aids<'a> {
         self.for_patches.book(part, (run.work - start).max(1), run.work, 0.7);
     }
 
-    /// Rolls along the windows, with less thrift after each failure; in between, works on the elastic problem.
-    fn seek_first_solution(&mut self, gap: f64, budget: u64, run: &mut Run<'_>) {
-        let values = if !std::mem::replace(&mut self.has_jumped, true) {
-            let terrain =
-                Terrain { context: self.context, problem: &self.problem, graph: &self.graph };
-            let (values, work) = first_solution(terrain, budget, &mut self.random);
-            run.work += work;
-            values
-        } else if self.lead_of_rolling <= 0
-            && let Some((is_done, values)) = self.roll(gap, run)
-        {
-            is_done.then_some(values)
-        } else {
-            let elastic = self.elastic.get_or_insert_with(|| {
-                Elastic::new(self.context, &self.problem, self.projection.clone())
-            });
-            let work = self.graph.work() + elastic.advance(self.context, budget, &mut self.random);
-            (self.lead_of_rolling, run.work) =
-                (self.lead_of_rolling - work as i64, run.work + work);
-            Some(elastic.values().to_vec())
-        };
-        if let Some(values) = values.and_then(|values| self.cleaned(values, run)) {
-            self.offer(&values, run);
-            (self.current, self.elastic) = ((Some(values), run.incumbent.objective()), None);
-        }
-    }
-
-    /// The next attempt to roll along a chain of windows, if there is one: whether it got to the end, and its values.
-    fn roll(&mut self, gap: f64, run: &mut Run<'_>) -> Option<(bool, Vec<f64>)> {
-        const LEAST_WINDOWS: usize = 4;
-        const WORK_PER_CHOICE: u64 = 100_000;
-        let is_chain =
-            |layout: &&Layout| layout.crossing_rows > 0 && layout.ends.len() >= LEAST_WINDOWS;
-        let (layout, &stride) =
-            self.layouts.first().filter(is_chain).zip(STRIDES.get(self.attempts_to_roll))?;
-        let terrain = Terrain { context: self.context, problem: &self.problem, graph: &self.graph };
-        let (mut values, gap) = (self.projection.clone(), gap.min(WIDE_GAP * run.bound.abs()));
-        let tolerance = 0.2 * gap * stride.choices as f64 / self.graph.choices.len() as f64;
-        let (is_done, work) = roll(
-            terrain,
-            layout,
-            (&mut values, &self.duals),
-            stride,
-            (tolerance, (run.work / 2).max(WORK_PER_CHOICE * self.graph.choices.len() as u64)),
-            &mut self.random,
-        );
-        (self.attempts_to_roll, self.lead_of_rolling, run.work) =
-            (self.attempts_to_roll + 1, 2 * work as i64, run.work + work);
-        Some((is_done, values))
+    /// Offers what an attempt has found, and returns it if it is a solution.
+    fn try_attempt(&self, (values, work): Attempt, run: &mut Run<'_>) -> Option<Vec<f64>> {
+        run.work += work;
+        self.cleaned(values?, run).inspect(|values| _ = self.offer(values, run))
     }
 
     /// Values that keep the rows: these, or if the last digits of their parts add up, the best on their pieces.
@@ -352,12 +349,13 @@ impl<'a> Aids<'a> {
     /// Offers values that were put together from clean parts. Returns whether they were taken.
     fn offer(&self, values: &[f64], run: &mut Run<'_>) -> bool {
         // An incumbent that needs the rows to give way passes that on to what is made of it.
-        let inherited = run
-            .incumbent
-            .best
-            .as_ref()
-            .map_or(DERIVED, |best| self.problem.violation(&best.columns));
-        let is_clean = || self.problem.violation(values) <= CLEAN + inherited.min(DERIVED);
+        let inherited = || {
+            run.incumbent
+                .best
+                .as_ref()
+                .map_or(DERIVED, |best| self.problem.violation(&best.columns))
+        };
+        let is_clean = || self.problem.violation(values) <= CLEAN + inherited().min(DERIVED);
         if !run.incumbent.would_improve(self.problem.objective(values))
             || !is_clean()
             || audit::withholds_patches()
@@ -377,4 +375,8 @@ fn gap(bound: f64, run: &Run<'_>) -> f64 {
         gap if gap.is_finite() => gap.max(f64::MIN_POSITIVE),
         _ => 0.05 * bound.abs().max(1.0),
     }
+}
+
+fn turn(run: &Run<'_>) -> u64 {
+    threshold(LEAST_TURN).max((TURN * run.work as f64) as u64)
 }

@@ -100,7 +100,12 @@ impl NodeSolver<'_> {
             && !rounds.have_stalled(COLUMN_WINDOW, LEAST_CLOSING, run.incumbent.cutoff)
             && run.limit_reached().is_none()
         {
-            let Ok(rows) = self.separator.separate(&mut self.relaxation, &self.pool, true) else {
+            let Ok(rows) = self.separator.separate(
+                &mut self.relaxation,
+                &self.pool,
+                true,
+                self.context.threads(),
+            ) else {
                 (self.status, self.bound) = (Status::Infeasible, f64::INFINITY);
                 return;
             };
@@ -171,7 +176,7 @@ impl NodeSolver<'_> {
         }
         let (work, bound) = (self.relaxation.work(), self.bound);
         let mut rows =
-            self.separator.separate(&mut self.relaxation, &self.pool, false).unwrap_or_default();
+            self.separator.separate(&mut self.relaxation, &self.pool, false, 1).unwrap_or_default();
         // A cut burdens every later node, so only sparse ones come in here.
         let problem = &self.relaxation.problem;
         let longest = 10 + 2 * problem.rows.nonzeros() / problem.sides.len().max(1);
@@ -225,7 +230,8 @@ impl PointRounds {
 
     fn add_cuts(&self, root: &mut NodeSolver<'_>, round: usize, run: &mut Run<'_>) -> bool {
         let most = root.relaxation.problem.sides.len() + 5;
-        let mut found = points::separate(&mut root.relaxation, self.step, round);
+        let mut found =
+            points::separate(&mut root.relaxation, self.step, round, root.context.threads());
         found.sort_by(|a, b| b.0.total_cmp(&a.0));
         root.pool.age(&mut root.relaxation);
         let rows = found.into_iter().take(most).map(|cut| cut.1).collect();

@@ -30,12 +30,14 @@ use std::time::Instant;
 use breakline_model::{Model, Var, Variable};
 
 use crate::branching::History;
+use crate::constraints::chain::with_chains;
 use crate::constraints::driver::with_drivers;
 use crate::constraints::switch::with_switches;
 use crate::context::{Context, Found, Role, Subproblem, Task};
 use crate::heuristics::complete_start;
 use crate::incumbent::{Incumbent, Solution};
 use crate::lowering::lower;
+use crate::modes::add_switches_of_modes;
 use crate::numerics::Units;
 use crate::problem::{Blocks, Problem};
 use crate::stages::Stages;
@@ -98,7 +100,10 @@ pub(crate) fn solve_kept(
 fn solve_scaled(model: &Model, units: &Units, scaled: &Model, run: &mut Run<'_>) -> Outcome {
     let settings = run.settings;
     let is_linear = settings.relax || model.is_linear();
-    let lowered = lower(scaled, !is_linear);
+    let mut lowered = lower(scaled, !is_linear);
+    if settings.presolve && !is_linear {
+        add_switches_of_modes(&mut lowered);
+    }
     let attempt = |may_presolve: bool, run: &mut Run<'_>| {
         let stages = Stages::new(model, units, &lowered);
         if is_linear {
@@ -229,6 +234,8 @@ fn search(mut stages: Stages<'_>, may_presolve: bool, run: &mut Run<'_>) -> Stat
         let Some(problem) = is_feasible.then(build).flatten() else { break };
         let (problem, probing) =
             if run.settings.presolve { with_switches(problem, run.stop) } else { (problem, 0) };
+        let problem =
+            if run.settings.presolve && run.settings.cuts { with_chains(problem) } else { problem };
         let problem = if run.settings.presolve { with_drivers(problem) } else { problem };
         run.relabel(|best| problem.extended(best.columns.clone()));
         run.incumbent.enter(&problem);

@@ -187,6 +187,9 @@ impl<'a> NodeSolver<'a> {
             self.solve(incumbent.cutoff, is_precise);
             watch.bounded("propagation and the LP", &self.relaxation, self.bound, incumbent);
             if let Some(origin) = unobserved.take() {
+                let (selector, deductions) =
+                    (&mut self.selector, self.relaxation.domain.mark() - start);
+                selector.inference.record(origin.descent, deductions, &selector.pseudocosts);
                 self.selector.observe(
                     origin.descent,
                     self.bound.min(incumbent.cutoff) - origin.parent_bound,

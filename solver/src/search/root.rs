@@ -30,6 +30,9 @@ impl<'a> NodeSolver<'a> {
         run: &mut Run<'_>,
     ) -> NodeSolver<'a> {
         let mut relaxation = Relaxation::new(Arc::new(problem), context.stop);
+        if basis.is_none() {
+            relaxation.start_well();
+        }
         pool.load(&mut relaxation);
         basis.inspect(|basis| relaxation.lp.restore(basis));
         let mut root = NodeSolver::new(context, relaxation, pool);

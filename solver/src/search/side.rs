@@ -98,7 +98,10 @@ impl<'a> SideWork<'a> {
             root,
             self.duals.clone(),
             1,
-            |graph, layouts| layouts.first().is_some_and(|layout| layout.is_long_horizon(graph)),
+            |graph, layouts| {
+                !graph.bundles.is_empty()
+                    || layouts.first().is_some_and(|layout| layout.is_long_horizon(graph))
+            },
             run,
         )?;
         run.root_bound = Some(root.bound);
@@ -109,12 +112,12 @@ impl<'a> SideWork<'a> {
             if let Some(status) = run.limit_reached() {
                 return Some(End::Finished(status));
             }
-            let is_leading = aids.windows_lead(
+            let is_leading = aids.have_lead(
                 root.bound
                     + LEADING
                         * (run.incumbent.objective() - root.bound).min(0.05 * root.bound.abs()),
             );
-            if !is_leading || run.work - self.start > LONGEST_LEAD * unit {
+            if !(is_leading || aids.patches_lead()) || run.work - self.start > LONGEST_LEAD * unit {
                 break;
             }
             aids.advance_pay(1 + unit / 10);
@@ -161,7 +164,7 @@ impl<'a> SideWork<'a> {
         let work = run.work - self.start;
         if work >= self.next_tightening {
             let is_behind = self.next_tightening > 0
-                && self.aids.as_ref().is_some_and(|aids| aids.windows_lead(bound));
+                && self.aids.as_ref().is_some_and(|aids| aids.have_lead(bound));
             if self.may_restart
                 && !is_behind
                 && let Some(restart) = root.tighten_inputs(

@@ -10,7 +10,6 @@ use breakline_model::Var;
 use super::node::NodeSolver;
 use super::restart::Restart;
 use super::run::Run;
-use crate::audit;
 use crate::constraints::{assume, integer, propagate};
 use crate::domain::Empty;
 use crate::index::{BlockId, Col, Id, Per};
@@ -18,6 +17,7 @@ use crate::numerics::interval::{Interval, Side};
 use crate::numerics::tolerance::{FEASIBILITY, ROUNDING};
 use crate::problem::Switch;
 use crate::relaxation::Relaxation;
+use crate::{audit, parallel};
 
 /// A bound is skipped if a solution comes within this share of the input's range.
 const NEAR: f64 = 0.03;
@@ -28,6 +28,7 @@ const WORTH_A_RESTART: [f64; 2] = [0.08, 0.3];
 /// So many inputs are tried before their success is judged.
 const SAMPLE: usize = 10;
 
+#[derive(Clone)]
 struct Tightener<'a> {
     relaxation: Relaxation<'a>,
     /// The inputs to tighten, as variables, each with its switch; and per column, the values seen.
@@ -36,6 +37,16 @@ struct Tightener<'a> {
     costs: Vec<f64>,
     /// What holds of an input while its switch is on.
     rows: Vec<breakline_model::Row>,
+    tally: Tally,
+}
+
+/// The inputs that have been tried, the shares of their ranges that they have lost, and the effort.
+#[derive(Clone, Copy, Default)]
+struct Tally {
+    done: usize,
+    lost: f64,
+    work: u64,
+    pivots: u64,
 }
 
 impl NodeSolver<'_> {
@@ -68,13 +79,19 @@ impl NodeSolver<'_> {
             let cuts = pool.enrol(vec![Row::new(terms.collect(), f64::NEG_INFINITY, upper)]);
             pool.activate(cuts, &mut relaxation);
         }
-        let (start, pivots) = (relaxation.work(), relaxation.lp.pivots());
         let (seen, costs) =
             (Per::filled(problem.cost.len(), Interval::EMPTY), vec![0.0; problem.cost.len()]);
-        let mut tightener = Tightener { relaxation, inputs, seen, costs, rows: Vec::new() };
-        let lost = tightener.run(budget);
-        run.work += tightener.relaxation.work() - start;
-        run.pivots += tightener.relaxation.lp.pivots() - pivots;
+        let mut tightener = Tightener {
+            relaxation,
+            inputs,
+            seen,
+            costs,
+            rows: Vec::new(),
+            tally: Tally::default(),
+        };
+        let lost = tightener.run(budget, self.context.threads());
+        run.work += tightener.tally.work;
+        run.pivots += tightener.tally.pivots;
         // An empty domain is left to the tree, whose own proof does not rest on a row for the cutoff.
         lost.ok().filter(|&lost| lost >= WORTH_A_RESTART[usize::from(!is_young)])?;
         audit::Watch::everything(&self.relaxation).tightened(&tightener.relaxation, &run.incumbent);
@@ -95,32 +112,67 @@ impl NodeSolver<'_> {
 
 impl Tightener<'_> {
     /// Returns the mean share of its range that an input has lost.
-    fn run(&mut self, budget: u64) -> Result<f64, Empty> {
-        let (count, start) = (self.inputs.len(), self.relaxation.work());
+    fn run(&mut self, budget: u64, threads: usize) -> Result<f64, Empty> {
+        let count = self.inputs.len();
         let widths: Vec<f64> =
             self.inputs.iter().map(|input| self.range(input.0, input.1).width()).collect();
         // A sample from all over the problem first, and then neighbours, whose LPs are alike.
-        let stride = count.div_ceil(SAMPLE);
-        let order =
-            (0..count).step_by(stride).chain((0..count).filter(|index| index % stride != 0));
-        let mut lost = 0.0;
-        for (done, index) in order.enumerate() {
+        let (sample, rest): (Vec<usize>, Vec<usize>) =
+            (0..count).partition(|index| index % count.div_ceil(SAMPLE) == 0);
+        self.try_inputs(&sample, &widths, budget)?;
+        let (sampled, rows) = (self.tally, self.rows.len());
+        let shares = rest.chunks(rest.len().div_ceil(threads).max(SAMPLE));
+        let copies = shares.map(|share| (self.clone(), share)).collect();
+        let finished = parallel::map(copies, threads, |(mut copy, share)| {
+            (copy.try_inputs(share, &widths, budget), copy)
+        });
+        let mut narrowing = Ok(());
+        for (outcome, copy) in finished {
+            let (own, theirs) = (&mut self.tally, copy.tally);
+            own.lost += theirs.lost - sampled.lost;
+            own.work += theirs.work - sampled.work;
+            own.pivots += theirs.pivots - sampled.pivots;
+            self.rows.extend_from_slice(&copy.rows[rows..]);
+            narrowing = narrowing.and(outcome).and_then(|()| self.take_bounds(&copy));
+        }
+        narrowing.map(|()| self.tally.lost / count as f64)
+    }
+
+    /// Tries inputs for as long as their success is worth what all of them would take.
+    fn try_inputs(&mut self, indices: &[usize], widths: &[f64], budget: u64) -> Result<(), Empty> {
+        for &index in indices {
+            let Tally { done, lost, work, .. } = self.tally;
             let success = if done < SAMPLE { GOOD } else { lost / done as f64 };
-            let needed =
-                (self.relaxation.work() - start) as f64 * count as f64 / done.max(SAMPLE) as f64;
+            let needed = work as f64 * widths.len() as f64 / done.max(SAMPLE) as f64;
             if success < WORTH_A_RESTART[0]
                 || needed > budget as f64 * (success / GOOD).powi(2).min(2.0)
                 || self.relaxation.stop.is_due()
             {
                 break;
             }
+            let before = (self.relaxation.work(), self.relaxation.lp.pivots());
             let width = match self.inputs[index] {
-                (column, None) => self.tighten(column)?,
-                (column, Some((id, switch))) => self.tighten_while_on(column, id, switch)?,
+                (column, None) => self.tighten(column),
+                (column, Some((id, switch))) => self.tighten_while_on(column, id, switch),
             };
-            lost += if widths[index] > 0.0 { 1.0 - (width / widths[index]).min(1.0) } else { 0.0 };
+            let tally = &mut self.tally;
+            tally.done += 1;
+            tally.work += self.relaxation.work() - before.0;
+            tally.pivots += self.relaxation.lp.pivots() - before.1;
+            let left = width? / widths[index];
+            tally.lost += if widths[index] > 0.0 { 1.0 - left.min(1.0) } else { 0.0 };
         }
-        Ok(lost / count as f64)
+        Ok(())
+    }
+
+    fn take_bounds(&mut self, other: &Tightener<'_>) -> Result<(), Empty> {
+        let (domain, theirs) = (&mut self.relaxation.domain, &other.relaxation.domain);
+        for column in theirs.problem.cost.ids() {
+            for side in Side::BOTH {
+                domain.tighten(column, side, theirs.bound(column, side))?;
+            }
+        }
+        Ok(())
     }
 
     /// An input's range, while it is switched on.

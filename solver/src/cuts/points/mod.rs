@@ -17,11 +17,14 @@ pub use lattice::{lattice_step, refined};
 use breakline_lp::Row;
 
 use crate::index::{Id, Per, RowId};
+use crate::parallel;
 use crate::relaxation::Relaxation;
 use equation::Equation;
 
 /// The most rows that an equation adds up; with more, the cuts cost more than they gain.
 const MOST_ROWS: usize = 2;
+/// A thread gets at least so many rows.
+const LEAST_SHARE: usize = 16;
 /// A row whose cut is violated by this much is not added to another.
 const STRONG_VIOLATION: f64 = 0.2;
 
@@ -30,6 +33,7 @@ pub fn separate(
     relaxation: &mut Relaxation<'_>,
     step: Option<f64>,
     round: usize,
+    threads: usize,
 ) -> Vec<(f64, Row)> {
     let problem = relaxation.problem.clone();
     let mut is_mixed = Per::filled(problem.blocks.len(), false);
@@ -41,10 +45,24 @@ pub fn separate(
             .row(row)
             .any(|(column, _)| problem.block_of[column].is_some_and(|block| is_mixed[block]))
     };
+    let rows: Vec<RowId> = problem.sides.ids().filter(has_mixed).collect();
+    let shares = rows.chunks(rows.len().div_ceil(threads).max(LEAST_SHARE)).collect();
+    let found = parallel::map(shares, threads, |rows| separate_from(rows, relaxation, step, round));
+    relaxation.other_work += found.iter().map(|found| found.1).sum::<u64>();
+    found.into_iter().flat_map(|found| found.0).collect()
+}
+
+/// The cuts from sums that begin with these rows, and the effort.
+fn separate_from(
+    firsts: &[RowId],
+    relaxation: &Relaxation<'_>,
+    step: Option<f64>,
+    round: usize,
+) -> (Vec<(f64, Row)>, u64) {
     let (mut cuts, mut equation, mut tuner) =
-        (Vec::new(), Equation::new(&problem), tuning::Tuner::new(step, round));
+        (Vec::new(), Equation::new(&relaxation.problem), tuning::Tuner::new(step, round));
     let mut tried = rustc_hash::FxHashSet::default();
-    for row in problem.sides.ids().filter(has_mixed) {
+    for &row in firsts {
         if relaxation.stop.is_due() {
             break;
         }
@@ -64,6 +82,5 @@ pub fn separate(
             }
         }
     }
-    relaxation.other_work += tuner.work;
-    cuts
+    (cuts, tuner.work)
 }

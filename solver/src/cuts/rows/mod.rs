@@ -23,6 +23,7 @@ mod zero_half;
 use crate::domain::{Domain, Narrowing};
 use crate::numerics::interval::Interval;
 use crate::numerics::tolerance::{FEASIBILITY, is_whole};
+use crate::parallel;
 use generator::Generator;
 use implications::Implications;
 use paths::Aggregator;
@@ -30,6 +31,9 @@ use round::Round;
 
 /// The unit of one round's effort is this many terms plus the model's nonzeros.
 const BASE_EFFORT: usize = 3_000;
+
+/// A round with a smaller unit is over before a thread has started.
+const WORTH_A_THREAD: usize = 5_000;
 
 /// Units of effort per round for paths, for the caller's multipliers and for sums modulo two.
 const PATH_EFFORT: usize = 2;
@@ -100,6 +104,7 @@ impl RowSeparator {
         point: &[f64],
         rows: &[RowView<'_>],
         multipliers: &[Vec<(usize, f64)>],
+        threads: usize,
     ) -> (Vec<Inequality>, u64) {
         let round = Round::new(
             point,
@@ -108,17 +113,28 @@ impl RowSeparator {
             rows,
             &self.implications,
         );
-        let mut generator = Generator::new(&round);
-        generator.offer_violated_bounds(&self.implications);
-        cliques::separate(&self.implications, &mut generator);
-        let effort = BASE_EFFORT + domain.problem.rows.nonzeros();
-        self.aggregator.separate(&mut generator, PATH_EFFORT * effort);
-        generator.try_combinations(multipliers, TABLEAU_EFFORT * effort);
-        generator.try_combinations(&zero_half::combinations(&round), ZERO_HALF_EFFORT * effort);
+        let (effort, implications) =
+            (BASE_EFFORT + domain.problem.rows.nonzeros(), &self.implications);
+        let threads = if effort > WORTH_A_THREAD { threads } else { 1 };
+        // The paths are one job and the other ways another, whatever the number of threads.
+        let found = parallel::map(vec![Some(&mut self.aggregator), None], threads, |aggregator| {
+            let mut generator = Generator::new(&round);
+            if let Some(aggregator) = aggregator {
+                generator.offer_violated_bounds(implications);
+                cliques::separate(implications, &mut generator);
+                aggregator.separate(&mut generator, PATH_EFFORT * effort);
+            } else {
+                generator.try_combinations(multipliers, TABLEAU_EFFORT * effort);
+                generator
+                    .try_combinations(&zero_half::combinations(&round), ZERO_HALF_EFFORT * effort);
+            }
+            (generator.work, generator.into_candidates())
+        });
+        let (terms, candidates): (Vec<usize>, Vec<_>) = found.into_iter().unzip();
         let looked_at =
             4 * round.variables.len() + rows.iter().map(|row| row.terms.len()).sum::<usize>();
-        let work = WORK_PER_TERM * generator.work + WORK_PER_LOOK * looked_at;
-        (selection::select(generator.into_candidates(), point.len()), work as u64)
+        let work = WORK_PER_TERM * terms.iter().sum::<usize>() + WORK_PER_LOOK * looked_at;
+        (selection::select(candidates.into_iter().flatten().collect(), point.len()), work as u64)
     }
 }
 

@@ -94,7 +94,7 @@ fn cut_rounds(model: &Model, rng: &mut impl Rng) -> Vec<Inequality> {
             break;
         }
         domain.commit();
-        for cut in separator.separate(&domain, &point, &rows, &multipliers).0 {
+        for cut in separator.separate(&domain, &point, &rows, &multipliers, 1).0 {
             assert!(activity(&cut, &point) > cut.upper, "{cut:?} does not cut off {point:?}");
             program.rows.push(breakline_lp::Row::new(cut.terms.clone(), -INF, cut.upper));
             all.push(cut);
@@ -125,7 +125,7 @@ fn cuts_at(point: &[f64], binaries: usize, rows: &[RowView<'_>]) -> Vec<Inequali
     let mut domain = domain(&lower, &upper, &integer, rows).unwrap();
     let mut separator = RowSeparator::new(&domain, rows);
     separator.probe(&mut domain, point).unwrap();
-    let cuts = separator.separate(&domain, point, rows, &[]).0;
+    let cuts = separator.separate(&domain, point, rows, &[], 1).0;
     let rescaled = |cut: Inequality| {
         let tidy = |value: f64| (value / cut.terms[0].1.abs() * 1e6).round() / 1e6;
         Inequality {

@@ -67,6 +67,7 @@ fn a_shuffled_horizon_is_closed_by_its_windows_on_any_number_of_threads() {
         gap: 0.02,
         threads: Some(threads),
         node_limit: Some(1),
+        cuts: false,
         ..Settings::default()
     };
     let [(alone, notes), (together, _), (again, _)] =

@@ -5,6 +5,7 @@ mod horizons;
 mod logic;
 mod models;
 mod pausing;
+mod structures;
 mod units;
 pub mod witness;
 
@@ -157,13 +158,19 @@ fn switches_and_sums_keep_their_optimum() {
 #[test]
 fn windows_and_chains_keep_the_optimum() {
     let checked = follow_optimum(48, models::with_periods);
-    assert!(checked.domains > 100 && checked.window_bounds > 3, "{checked:?}");
+    assert!(checked.domains > 100 && checked.side_bounds > 3, "{checked:?}");
 }
 
 #[test]
 fn halving_drivers_keeps_the_optimum() {
     let checked = follow_optimum(6, models::with_drivers);
     assert!(checked.domains > 10, "{checked:?}");
+}
+
+#[test]
+fn a_choice_of_modes_keeps_the_optimum() {
+    let checked = follow_optimum(20, models::with_modes);
+    assert!(checked.switches > 10, "{checked:?}");
 }
 
 #[test]

@@ -335,3 +335,23 @@ pub fn with_drivers(seed: u64) -> Model {
     builder.model.rows.push(Row::new("", outputs, -INF, 20.0));
     builder.model
 }
+
+/// Three units that meet a need, each off or in one of two modes with limits and a cost of their own.
+pub fn with_modes(seed: u64) -> Model {
+    let (mut builder, mut amounts) = (builder(seed), Vec::new());
+    for _ in 0..3 {
+        let amount = builder.model.add_variable(Variable::continuous("", 0.0, 6.0));
+        let (output, kink) = (builder.costly(Variable::free(""), 1, 1), builder.whole(1, 4));
+        let curve =
+            Curve::new(vec![0.0, kink, 6.0], vec![0.0, kink, builder.whole(15, 40)]).unwrap();
+        builder.model.functions.push(Function::curve("", amount, output, curve));
+        let modes = [(); 2].map(|()| builder.costly(Variable::integer("", 0.0, 1.0), 4, 12));
+        let limits = vec![(amount, 1.0), (modes[0], -builder.whole(4, 5)), (modes[1], -6.0)];
+        builder.model.rows.push(Row::new("", limits, -INF, 0.0));
+        builder.model.rows.push(Row::new("", modes.map(|mode| (mode, 1.0)).to_vec(), -INF, 1.0));
+        amounts.push((amount, 1.0));
+    }
+    let need = builder.whole(2, 11) + 0.5;
+    builder.model.rows.push(Row::new("", amounts, need, need));
+    builder.model
+}

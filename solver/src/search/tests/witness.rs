@@ -27,7 +27,7 @@ pub struct Checked {
     pub nogoods: usize,
     pub learnt_rows: usize,
     pub switches: usize,
-    pub window_bounds: usize,
+    pub side_bounds: usize,
     pub tightenings: usize,
 }
 
@@ -104,10 +104,13 @@ pub fn enter_stage(model: Option<&Model>, incumbent: &Incumbent) {
     }
 }
 
-pub fn windows(bound: f64, incumbent: &Incumbent) {
+pub fn side_bound(bound: f64, incumbent: &Incumbent) {
     let Some(optimum) = wanted(incumbent) else { return };
-    assert!(bound <= optimum + margin(optimum), "the windows' bound {bound} is beyond the optimum");
-    STATE.with_borrow_mut(|state| state.checked.window_bounds += usize::from(bound.is_finite()));
+    assert!(
+        bound <= optimum + margin(optimum),
+        "the bound {bound} beside the tree is beyond the optimum"
+    );
+    STATE.with_borrow_mut(|state| state.checked.side_bounds += usize::from(bound.is_finite()));
 }
 
 pub struct Pause;
