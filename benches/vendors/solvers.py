@@ -61,6 +61,8 @@ def quiet_cplex() -> Any:
         mute(None)
     c.parameters.threads.set(1)
     c.parameters.mip.tolerances.mipgap.set(0)
+    # Its presolve gives points that break lazy rows (seed 99), and loses optima (seed 38).
+    c.parameters.preprocessing.presolve.set(0)
     return c
 
 
