@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
 """Measures checkpoints and the search on Dask, with the installed Python package.
 
-resume    The CPU time of stopping half way and resuming, beside one solve.
+resume    The CPU time of stopping once and resuming, at several points, beside one solve.
 workers   One and two one-thread workers on loopback. The wall times need two idle cores.
 simulate  The real coordinator and real tasks on a virtual clock, for many workers. Tasks run one
           after another. Their time in the tree is stretched until one thread would need `--hours`,
@@ -35,6 +35,8 @@ LATENCY, DISPATCH = 0.02, 0.005
 BYTES_PER_SECOND = 100e6
 # Further racers would differ only in their seed, so they repeat the first.
 REAL_RACERS = 4
+# The shares of a solve's nodes at which it is stopped.
+STOPS = (0.05, 0.25, 0.5, 0.75)
 
 
 def market_split(rows: int, columns: int, seed: int) -> bl.Model:
@@ -88,18 +90,30 @@ def agree(first: bl.Solution, second: bl.Solution) -> None:
 
 def resume(model: bl.Model, _: argparse.Namespace) -> None:
     whole, seconds = timed(lambda: model.solve(threads=1))
+    print(f"  {seconds:.1f} s, {whole.iterations} pivots and {whole.nodes} nodes")
+    costs = []
+    for share in STOPS:
+        cost, size = cost_of_a_stop(model, int(share * whole.nodes), whole)
+        costs.append(cost / [seconds, whole.iterations, whole.nodes] - 1)
+        print(f"  at {share:.0%}, {size / 1e6:5.1f} MB:", changes(costs[-1]), flush=True)
+    print("  on average:      ", changes(np.mean(costs, axis=0)))
+
+
+def cost_of_a_stop(model: bl.Model, nodes: int, whole: bl.Solution) -> tuple[Any, int]:
+    """The CPU time, pivots and nodes of both solves, and the checkpoint's size."""
     with tempfile.TemporaryDirectory() as folder:
-        path, half = Path(folder, "saved"), whole.nodes // 2
-        first, before = timed(lambda: model.solve(threads=1, node_limit=half, checkpoint=path))
+        path = Path(folder, "saved")
+        stop: Any = {"node_limit": nodes, "checkpoint": path, "checkpoint_interval": 3600}
+        first, before = timed(lambda: model.solve(threads=1, **stop))
         second, after = timed(lambda: model.solve(threads=1, resume=path))
         size = path.stat().st_size
     agree(whole, second)
-    print(
-        f"  {seconds:.1f} s and {whole.nodes} nodes; resumed from {size / 1e6:.1f} MB:"
-        f" time {(before + after) / seconds - 1:+.0%},"
-        f" pivots {(first.iterations + second.iterations) / whole.iterations - 1:+.0%},"
-        f" nodes {(first.nodes + second.nodes) / whole.nodes - 1:+.0%}"
-    )
+    counts = first.iterations + second.iterations, first.nodes + second.nodes
+    return np.array([before + after, *counts]), size
+
+
+def changes(cost: Any) -> str:
+    return "time {:+4.0%}, pivots {:+4.0%}, nodes {:+4.0%}".format(*cost)
 
 
 def workers(model: bl.Model, _: argparse.Namespace) -> None:

@@ -40,7 +40,7 @@ pub struct Learner {
     premises: Vec<(f64, Premise)>,
     atoms: Vec<Atom>,
     terms: Vec<(Col, f64)>,
-    work: u64,
+    pub work: u64,
 }
 
 impl Learner {

@@ -128,24 +128,48 @@ mod signals {
         assert!(saved.open() > 0 && saved.objective() == answer["objective"].as_f64());
     }
 
-    #[test]
-    fn a_search_that_is_killed_again_and_again_ends_at_the_optimum() {
-        let (folder, mut random) = (Folder::with(&wavy(60)), ChaCha8Rng::seed_from_u64(1));
-        folder.solve("model.json --gap 1e-6 --node-limit 0 --checkpoint saved");
-        let arguments = format!("model.json --gap 1e-6 --quiet {BOTH}");
+    /// Resumes the search, and kills it soon after its first save. Returns whether it was still running.
+    fn kill_after_a_save(folder: &Folder, arguments: &str, delay: Duration) -> bool {
         let version = || fs::metadata(folder.path("saved")).map(|it| (it.ino(), it.mtime_nsec()));
-        for _ in 0..50 {
-            let older = version().unwrap();
-            let mut child = folder.command(&format!("solve {arguments} --checkpoint-interval 0"));
-            let mut child = child.spawn().unwrap();
-            // It then saves without a break, so the kill often comes in the middle of a write.
-            while version().unwrap() == older && child.try_wait().unwrap().is_none() {
-                std::thread::sleep(Duration::from_micros(500));
-            }
-            std::thread::sleep(Duration::from_micros(random.random_range(0..5000)));
-            child.kill().unwrap();
-            assert_eq!(Run::from(child.wait_with_output().unwrap()).stderr, "");
+        let older = version().unwrap();
+        let mut child = folder.command(&format!("solve {arguments} --checkpoint-interval 0"));
+        let mut child = child.spawn().unwrap();
+        // It then saves without a break, so the kill often comes in the middle of a write.
+        while version().unwrap() == older && child.try_wait().unwrap().is_none() {
+            std::thread::sleep(Duration::from_micros(500));
         }
-        assert_optimal(&folder.solve(&arguments), optimum(&folder));
+        std::thread::sleep(delay);
+        child.kill().unwrap();
+        let run = Run::from(child.wait_with_output().unwrap());
+        assert_eq!(run.stderr, "");
+        run.code.is_none() && run.stdout.is_empty()
+    }
+
+    #[test]
+    fn a_search_that_is_killed_50_times_on_its_way_ends_at_the_optimum() {
+        let (folder, mut random) = (Folder::with(&wavy(60)), ChaCha8Rng::seed_from_u64(1));
+        let whole = folder.solve("model.json --gap 1e-6 --threads 1");
+        let arguments = format!("model.json --gap 1e-6 --quiet {BOTH}");
+        // However late the kills come, all the legs together stay far from the end of the search.
+        let most_nodes = whole["nodes"].as_u64().unwrap() / 150;
+        let leg = format!("{arguments} --node-limit {most_nodes}");
+        folder.solve("model.json --gap 1e-6 --node-limit 10 --checkpoint saved");
+        let saved = || Checkpoint::read(folder.path("saved")).unwrap();
+        let (first, mut kills) = (saved(), 0);
+        let mut attempts = 0..5000;
+        while kills < 50 {
+            assert!(attempts.next().is_some(), "only {kills} kills came in time");
+            let (before, delay) = (saved(), Duration::from_micros(random.random_range(0..5000)));
+            if kill_after_a_save(&folder, &leg, delay) {
+                assert!(saved().open() > 0 && saved().bound() >= before.bound(), "kill {kills}");
+                kills += 1;
+            } else {
+                before.write(folder.path("saved")).unwrap();
+            }
+        }
+        assert!(saved().bound() > first.bound());
+        let last = folder.solve(&arguments);
+        assert!(last["nodes"].as_u64().unwrap() > 0);
+        assert_optimal(&last, whole["objective"].as_f64().unwrap());
     }
 }

@@ -52,7 +52,7 @@ impl Simplex {
             self.want_differences(snapshot, &mut matching);
             self.exchange_members(&mut matching);
             self.restore_bounds(snapshot);
-        } else if let Some(whole) = snapshot.whole() {
+        } else if let Some(whole) = snapshot.whole().filter(|whole| self.accepts(whole)) {
             self.restore_whole(&whole, &mut matching);
         }
         self.work += (40 * matching.open.len() + self.row_count() / 32) as u64;

@@ -1,5 +1,7 @@
 //! A saved basis, as its differences from a shared *anchor*: the first one saved with these rows.
 
+mod portable;
+
 use std::sync::Arc;
 
 use super::basis::{Basic, Edge};
@@ -15,6 +17,7 @@ pub struct Anchor {
     pub members: Vec<(Basic, f32)>,
     pub at_upper: BitSet,
     pub row_ids: Vec<u32>,
+    pub is_imported: bool,
 }
 
 /// A basis. It stays usable when rows come and go, as far as their ids still match.
@@ -39,20 +42,9 @@ impl Snapshot {
     pub(super) fn differences(&self) -> impl Iterator<Item = (usize, Basic, f32)> + '_ {
         let mut words = &self.words[..self.first_flipped as usize];
         std::iter::from_fn(move || {
-            let &[position, weight, head] = words.first_chunk()?;
-            let (member, used) = if head & EDGE == 0 {
-                (Basic::Variable(head), 3)
-            } else {
-                let edge = Edge {
-                    block: head & !(EDGE | GHOST),
-                    from: words[3],
-                    to: words[4],
-                    length: 0.0,
-                };
-                (if head & GHOST == 0 { Basic::Edge(edge) } else { Basic::Ghost(edge) }, 5)
-            };
-            words = &words[used..];
-            Some((position as usize, member, f32::from_bits(weight)))
+            let (&[position, weight, head], rest) = words.split_first_chunk()?;
+            words = rest;
+            Some((position as usize, take_member(head, &mut words)?, f32::from_bits(weight)))
         })
     }
 
@@ -89,6 +81,27 @@ impl Snapshot {
     }
 }
 
+#[inline]
+fn push_member(words: &mut Vec<u32>, member: Basic) {
+    match member {
+        Basic::Variable(variable) => words.push(variable),
+        Basic::Edge(edge) => words.extend([EDGE | edge.block, edge.from, edge.to]),
+        Basic::Ghost(edge) => words.extend([EDGE | GHOST | edge.block, edge.from, edge.to]),
+    }
+}
+
+/// The member whose first word is `head`, and whose others are taken from `words`.
+#[inline]
+fn take_member(head: u32, words: &mut &[u32]) -> Option<Basic> {
+    if head & EDGE == 0 {
+        return Some(Basic::Variable(head));
+    }
+    let (&[from, to], rest) = words.split_first_chunk()?;
+    *words = rest;
+    let edge = Edge { block: head & !(EDGE | GHOST), from, to, length: 0.0 };
+    Some(if head & GHOST == 0 { Basic::Edge(edge) } else { Basic::Ghost(edge) })
+}
+
 fn single(weight: f64) -> f32 {
     weight.min(1e30) as f32
 }
@@ -109,17 +122,8 @@ impl Simplex {
             journal.departed_positions.count() * if self.blocks.is_empty() { 3 } else { 5 },
         );
         for position in journal.departed_positions.iter() {
-            let (at, weight) =
-                (position as u32, single(self.basis.states[position].weight).to_bits());
-            match self.basis.members[position] {
-                Basic::Variable(variable) => words.extend([at, weight, variable]),
-                Basic::Edge(edge) => {
-                    words.extend([at, weight, EDGE | edge.block, edge.from, edge.to])
-                }
-                Basic::Ghost(edge) => {
-                    words.extend([at, weight, EDGE | GHOST | edge.block, edge.from, edge.to])
-                }
-            }
+            words.extend([position as u32, single(self.basis.states[position].weight).to_bits()]);
+            push_member(words, self.basis.members[position]);
         }
         snapshot.first_flipped = words.len() as u32;
         let (variables, Some(anchor)) = (&self.variables, &self.anchor) else { return };
@@ -150,7 +154,8 @@ impl Simplex {
         places.filter(|entry| *entry.1 == Place::Upper).for_each(|entry| at_upper.insert(entry.0));
         let members = self.basis.members.iter().zip(&self.basis.states);
         let members = members.map(|(&member, state)| (member, single(state.weight))).collect();
-        self.anchor = Some(Arc::new(Anchor { members, at_upper, row_ids: self.row_ids.clone() }));
+        let row_ids = self.row_ids.clone();
+        self.anchor = Some(Arc::new(Anchor { members, at_upper, row_ids, is_imported: false }));
         self.journal.departed_positions.clear();
         self.journal.departed_variables.clear();
     }

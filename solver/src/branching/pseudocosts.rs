@@ -100,6 +100,17 @@ impl Pseudocosts {
         (self.records.len(), self.starts) == (other.records.len(), other.starts)
     }
 
+    /// Adds what a copy has observed since it was as `then`. Both must fit.
+    pub fn add_since(&mut self, then: &Pseudocosts, now: &Pseudocosts) {
+        let [then, now] = [then, now].map(|it| it.records.iter().flatten().chain(&it.totals));
+        let own = self.records.iter_mut().flatten().chain(&mut self.totals);
+        for (own, (then, now)) in own.zip(then.zip(now)) {
+            own.gain += now.gain - then.gain;
+            own.distance += now.distance - then.distance;
+            own.count = own.count.saturating_add(now.count.saturating_sub(then.count));
+        }
+    }
+
     #[inline]
     fn place(&self, subject: Subject) -> (usize, usize) {
         let (kind, index) = match subject {

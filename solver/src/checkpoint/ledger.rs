@@ -10,9 +10,10 @@ use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
 use super::frame::{self, Kind};
-use super::state::{EDITION, SearchState};
+use super::state::{EDITION, Hint, SearchState};
 use super::subtree::Subtree;
 use super::{Checkpoint, CheckpointError, Fingerprint};
+use crate::branching::Pseudocosts;
 
 /// Names a subproblem by its content, so that no other's remainder can pass for its own.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
@@ -92,8 +93,15 @@ pub struct Ledger {
     base: Checkpoint,
     /// The best last.
     waiting: Vec<Subtree>,
-    lent: BTreeMap<Ticket, Vec<Subtree>>,
+    lent: BTreeMap<Ticket, Loan>,
     loans: u64,
+}
+
+#[derive(Debug)]
+struct Loan {
+    subtrees: Vec<Subtree>,
+    /// As they were lent, so that the remainder's show what has been observed since.
+    pseudocosts: Hint,
 }
 
 impl Ledger {
@@ -169,13 +177,14 @@ impl Ledger {
             &(self.loans, state.problem, state.ways[0].root.problem, &chosen),
         );
         let ticket = Ticket(Fingerprint::of_bytes(&content));
-        self.lent.insert(ticket, chosen);
+        let pseudocosts = state.ways[0].root.pseudocosts.clone();
+        self.lent.insert(ticket, Loan { subtrees: chosen, pseudocosts });
         Some(Subproblem { ticket, model: self.base.summary.model, cutoff: self.objective(), state })
     }
 
     /// Makes a subproblem's nodes wait again. Its remainder is refused from then on.
     pub fn take_back(&mut self, ticket: Ticket) {
-        let subtrees = self.lent.remove(&ticket);
+        let subtrees = self.lent.remove(&ticket).map(|loan| loan.subtrees);
         self.file(subtrees.unwrap_or_default());
     }
 
@@ -192,9 +201,13 @@ impl Ledger {
         if state.objective() < search.objective() {
             search.best = state.best;
         }
-        // The latest root has the most experience behind its cuts and pseudocosts.
-        search.ways[0].root = state.ways.swap_remove(0).root;
-        self.lent.remove(&ticket);
+        // The latest root has the most experience behind its cuts and conflicts.
+        let root = &mut search.ways[0].root;
+        let known = std::mem::replace(root, state.ways.swap_remove(0).root).pseudocosts;
+        let loan = self.lent.remove(&ticket);
+        if let Some(all) = loan.and_then(|it| pooled(&known, &it.pseudocosts, &root.pseudocosts)) {
+            root.pseudocosts = all;
+        }
         self.file(subtrees);
         values.into_iter().for_each(|values| _ = self.offer(model, &values));
         Ok(())
@@ -208,7 +221,11 @@ impl Ledger {
     }
 
     fn subtrees(&self) -> impl Iterator<Item = &Subtree> {
-        self.waiting.iter().chain(self.lent.values().flatten())
+        self.waiting.iter().chain(self.lent_subtrees())
+    }
+
+    fn lent_subtrees(&self) -> impl Iterator<Item = &Subtree> {
+        self.lent.values().flat_map(|loan| &loan.subtrees)
     }
 
     /// The best solution's objective.
@@ -218,7 +235,7 @@ impl Ledger {
 
     /// No solution is better than this, wherever its node is.
     pub fn bound(&self, model: &Model) -> Option<f64> {
-        let open = least_bound(self.waiting.last().into_iter().chain(self.lent.values().flatten()));
+        let open = least_bound(self.waiting.last().into_iter().chain(self.lent_subtrees()));
         let search = self.base.search.as_ref().filter(|_| self.has_tree());
         let bound = search.map(|search| {
             let best = self.objective().map_or(f64::INFINITY, |best| best / search.scale);
@@ -252,6 +269,16 @@ impl Ledger {
         }
         checkpoint
     }
+}
+
+/// The `known` pseudocosts, with what a borrower has added to those that were `lent`.
+fn pooled(known: &Hint, lent: &Hint, returned: &Hint) -> Option<Hint> {
+    let [known, lent, returned] = [known, lent, returned].map(Hint::read::<Pseudocosts>);
+    let (mut known, lent, returned) = (known?, lent?, returned?);
+    (known.fits(&lent) && known.fits(&returned)).then(|| {
+        known.add_since(&lent, &returned);
+        Hint::of(&known)
+    })
 }
 
 fn least_bound<'s>(subtrees: impl Iterator<Item = &'s Subtree>) -> f64 {

@@ -1,8 +1,9 @@
 //! The state of a search, in terms of its presolved problem. Objectives are minimised.
 //!
 //! Each part names by its fingerprint the problem that it is about, and claims this: a solution of
-//! that problem that is better than both `floor` and `best` keeps to the part's bounds and cuts, and
-//! lies in one of a tree's open nodes. That holds whatever made the problem, and whoever searches it.
+//! that problem that is better than both `floor` and `best` keeps to the part's bounds, cuts and
+//! conflicts, and lies in one of a tree's open nodes. That holds whatever made the problem, and
+//! whoever searches it.
 
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
@@ -12,7 +13,7 @@ use super::{Fingerprint, frame};
 
 /// Raise it when the layout or the meaning of anything here or in a subtree changes. A state of
 /// another edition is left unread.
-pub const EDITION: u32 = 1;
+pub const EDITION: u32 = 2;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct SearchState {
@@ -69,7 +70,15 @@ pub struct SavedRoot {
     /// How many cuts the root itself had.
     pub first_cuts: u32,
     pub pseudocosts: Hint,
-    pub heuristics: Hint,
+    pub accounts: Hint,
+    pub conflicts: Conflicts,
+}
+
+/// What failed nodes have taught: sets of facts that cannot all hold, and rows.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Conflicts {
+    pub nogoods: Vec<Vec<Fact>>,
+    pub rows: Vec<SavedRow>,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -90,7 +99,7 @@ pub struct SavedTree {
 /// Something that only steers the search. Its layout is its owner's, and may change freely: what
 /// cannot be read is done without.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
-pub struct Hint(Vec<u8>);
+pub struct Hint(#[serde(with = "serde_bytes")] Vec<u8>);
 
 impl Hint {
     pub fn of(value: &impl Serialize) -> Hint {

@@ -2,7 +2,10 @@
 //!
 //! Neighbours share most of their ancestors, so a subtree is split into runs of them.
 
+use std::collections::BTreeMap;
+
 use serde::{Deserialize, Serialize};
+use serde_bytes::ByteBuf;
 
 use super::frame;
 
@@ -25,11 +28,21 @@ pub enum Fact {
 
 /// A node, whose parent is the last entry before it that is one level up.
 #[derive(Debug, Default, Serialize, Deserialize)]
-pub struct Entry {
+pub struct Entry<'s> {
     pub depth: u32,
     /// An open node's bound. It has at most one fact, which is its branch.
     pub bound: Option<f64>,
     pub facts: Vec<Fact>,
+    #[serde(borrow)]
+    pub basis: Option<SavedBasis<'s>>,
+}
+
+/// The basis that an open node starts from, as its differences from one of the subtree's anchors.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub struct SavedBasis<'s> {
+    pub anchor: u32,
+    #[serde(with = "serde_bytes")]
+    pub differences: &'s [u8],
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -39,20 +52,32 @@ pub struct Subtree {
     pub open: u64,
     #[serde(with = "serde_bytes")]
     entries: Vec<u8>,
+    anchors: BTreeMap<u32, ByteBuf>,
 }
 
 impl Default for Subtree {
     fn default() -> Subtree {
-        Subtree { bound: f64::INFINITY, open: 0, entries: Vec::new() }
+        Subtree { bound: f64::INFINITY, open: 0, entries: Vec::new(), anchors: BTreeMap::new() }
     }
 }
 
 impl Subtree {
     pub fn bytes(&self) -> usize {
-        self.entries.len()
+        self.entries.len() + self.anchors.values().map(|anchor| anchor.len()).sum::<usize>()
     }
 
-    pub fn push(&mut self, entry: &Entry) {
+    /// Returns the number by which entries are to know it.
+    pub fn add_anchor(&mut self, bytes: Vec<u8>) -> u32 {
+        let number = self.anchors.len() as u32;
+        self.anchors.insert(number, ByteBuf::from(bytes));
+        number
+    }
+
+    pub fn anchors(&self) -> impl Iterator<Item = (u32, &[u8])> {
+        self.anchors.iter().map(|(&number, bytes)| (number, &bytes[..]))
+    }
+
+    pub fn push(&mut self, entry: &Entry<'_>) {
         frame::append(&mut self.entries, entry);
         entry.bound.into_iter().for_each(|bound| self.count(bound));
     }
@@ -63,10 +88,13 @@ impl Subtree {
 
     /// Visits each entry with its bytes. Returns nothing if `visit` does, or if they make no tree of
     /// the stated size and bound.
-    pub fn walk<'s>(&'s self, mut visit: impl FnMut(&Entry, &'s [u8]) -> Option<()>) -> Option<()> {
+    pub fn walk<'s>(
+        &'s self,
+        mut visit: impl FnMut(&Entry<'s>, &'s [u8]) -> Option<()>,
+    ) -> Option<()> {
         let (mut rest, mut deepest, mut seen) = (&self.entries[..], 0, Subtree::default());
         while !rest.is_empty() {
-            let (entry, after): (Entry, _) = postcard::take_from_bytes(rest).ok()?;
+            let (entry, after): (Entry<'s>, _) = postcard::take_from_bytes(rest).ok()?;
             if entry.depth > deepest || entry.bound.is_some_and(f64::is_nan) {
                 return None;
             }
@@ -98,6 +126,10 @@ impl Subtree {
                 part.entries.extend_from_slice(bytes);
             }
             part.count(bound);
+            let anchor = entry.basis.and_then(|basis| self.anchors.get_key_value(&basis.anchor));
+            if let Some((&number, bytes)) = anchor {
+                part.anchors.entry(number).or_insert_with(|| bytes.clone());
+            }
             written = ancestors.len();
             if part.open == size {
                 parts.push(std::mem::take(&mut part));

@@ -73,14 +73,15 @@ impl<'a> Heuristics<'a> {
         self.random.set_stream(stream);
     }
 
-    /// Each heuristic's calls and successes, for a checkpoint.
-    pub fn experience(&self) -> Vec<[u32; 2]> {
-        self.accounts.iter().map(|account| [account.calls, account.successes]).collect()
+    /// Each heuristic's calls, successes and work, for a checkpoint.
+    pub fn experience(&self) -> Vec<[u64; 3]> {
+        self.accounts.iter().map(|it| [it.calls.into(), it.successes.into(), it.work]).collect()
     }
 
-    pub fn recall(&mut self, experience: &[[u32; 2]]) {
-        for (account, counts) in self.accounts.iter_mut().zip(experience) {
-            [account.calls, account.successes] = counts.map(|count| count.min(1 << 24));
+    pub fn recall(&mut self, experience: &[[u64; 3]], most_work: u64) {
+        for (account, &[calls, successes, work]) in self.accounts.iter_mut().zip(experience) {
+            let [calls, successes] = [calls, successes].map(|count| count.min(1 << 24) as u32);
+            *account = Account { calls, successes, work: work.min(most_work) };
         }
     }
 

@@ -57,7 +57,7 @@ pub struct NodeSolver<'a> {
     pub selector: Selector,
     pub heuristics: Heuristics<'a>,
     pub candidates: Candidates,
-    learner: Learner,
+    pub learner: Learner,
     /// How the current node's last solve ended, and the best bound of any.
     pub status: Status,
     pub bound: f64,

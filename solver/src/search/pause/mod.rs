@@ -4,6 +4,8 @@
 //! restart or tree is about, it takes that over in place of searching. If it arrives at another, it
 //! drops the rest and goes on as any search.
 
+mod bases;
+mod experience;
 mod facts;
 pub mod nodes;
 mod part;

@@ -1,12 +1,14 @@
-//! Between a tree's open nodes and saved subtrees. Bases are left behind.
+//! Between a tree's open nodes and saved subtrees.
 
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
+use super::bases::{Exporter, Importer};
+use super::experience::{self, MOST_COUNTED};
 use super::facts;
 use crate::branching::Descent;
-use crate::checkpoint::state::SavedTree;
+use crate::checkpoint::state::{SavedRoot, SavedTree};
 use crate::checkpoint::subtree::{Entry, Subtree};
 use crate::constraints::Subject;
 use crate::incumbent::Incumbent;
@@ -62,11 +64,12 @@ impl<'t> Family<'t> {
         self.link(0, child);
     }
 
-    fn written(&self) -> Subtree {
-        let (mut subtree, mut entry) = (Subtree::default(), Entry::default());
+    fn written(&self, mut bases: Exporter) -> Subtree {
+        let (mut subtree, mut spare) = (Subtree::default(), Vec::new());
         let mut stack = vec![self.first_child[0]];
         while let Some(position) = stack.pop() {
-            entry.facts.clear();
+            spare.clear();
+            let mut entry = Entry { facts: std::mem::take(&mut spare), ..Entry::default() };
             match self.members[position] {
                 None => continue,
                 Some(Member::Split(path)) => {
@@ -77,9 +80,11 @@ impl<'t> Family<'t> {
                     (entry.depth, entry.bound) = (node.depth(), Some(node.bound));
                     let branch = node.origin.iter().map(|origin| origin.restriction);
                     entry.facts.extend(branch.map(facts::of_restriction));
+                    entry.basis = node.basis.as_ref().and_then(|it| bases.export(it, &mut subtree));
                 }
             }
             subtree.push(&entry);
+            spare = entry.facts;
             stack.extend([self.next_sibling[position], self.first_child[position]]);
         }
         subtree
@@ -92,32 +97,43 @@ pub fn save(tree: &Tree<'_>, incumbent: &mut Incumbent) -> SavedTree {
     for node in tree.open_nodes() {
         if node.bound < incumbent.cutoff { family.add(node) } else { incumbent.give_up(node.bound) }
     }
-    let subtrees = vec![family.written()];
+    let subtrees = vec![family.written(Exporter::new(tree.first()))];
     SavedTree { work: tree.work, nodes: tree.nodes, closed: tree.closed, subtrees }
 }
 
 /// The saved tree on a solved root. Returns nothing if it does not fit, or the search is stopped.
 pub fn restore<'a>(
     saved: &SavedTree,
+    saved_root: &SavedRoot,
     root: &NodeSolver<'a>,
     incumbent: &mut Incumbent,
 ) -> Option<Tree<'a>> {
     let mut worker = Tree::worker_at(root);
     if root.bound < incumbent.cutoff {
-        saved.subtrees.iter().try_for_each(|subtree| load(subtree, &mut worker, incumbent))?;
+        let mut bases = Importer::new(root);
+        for subtree in &saved.subtrees {
+            bases.open(subtree, &root.relaxation.lp);
+            load(subtree, &bases, &mut worker, incumbent)?;
+        }
+        experience::recall_conflicts(&saved_root.conflicts, &mut worker.solver.relaxation.domain);
     } else {
         incumbent.give_up(root.bound);
     }
     let relaxation = &worker.solver.relaxation;
     worker.solver.root_work += relaxation.work() - root.relaxation.work();
+    experience::recall_accounts(&saved_root.accounts, &mut worker.solver);
     let mut tree = Tree::of(worker);
-    // Counts from a file must leave room to go on counting.
-    let [work, nodes] = [saved.work, saved.nodes].map(|count| count.min(u64::MAX >> 8));
+    let [work, nodes] = [saved.work, saved.nodes].map(|count| count.min(MOST_COUNTED));
     (tree.work, tree.nodes, tree.closed) = (work, nodes, saved.closed);
     Some(tree)
 }
 
-fn load(subtree: &Subtree, worker: &mut Worker<'_>, incumbent: &mut Incumbent) -> Option<()> {
+fn load(
+    subtree: &Subtree,
+    bases: &Importer,
+    worker: &mut Worker<'_>,
+    incumbent: &mut Incumbent,
+) -> Option<()> {
     const ENTRIES_PER_LOOK: u64 = 1 << 12;
     // With no distance, the pseudocosts learn nothing from it.
     let descent = Descent { subject: Subject::Integer(Col::new(0)), child: 0, distance: 0.0 };
@@ -150,7 +166,10 @@ fn load(subtree: &Subtree, worker: &mut Worker<'_>, incumbent: &mut Incumbent) -
             _ => return None,
         };
         match bound < incumbent.cutoff {
-            true => queue.enqueue(Node { bound, origin, basis: None }),
+            true => {
+                let basis = entry.basis.and_then(|basis| bases.import(basis));
+                queue.enqueue(Node { bound, origin, basis })
+            }
             false => incumbent.give_up(bound),
         }
         Some(())

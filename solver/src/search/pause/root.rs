@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use breakline_lp::{Row, Status};
 
-use super::facts;
+use super::{experience, facts};
 use crate::branching::Pseudocosts;
 use crate::checkpoint::Fingerprint;
 use crate::checkpoint::state::{Hint, SavedCurve, SavedRoot, SavedRow};
@@ -43,7 +43,8 @@ pub fn save(root: &NodeSolver<'_>, latest: &NodeSolver<'_>, base: &Problem) -> S
         may_cut: root.may_cut,
         first_cuts: root.cut_account.at_root as u32,
         pseudocosts: Hint::of(&latest.selector.pseudocosts),
-        heuristics: Hint::of(&latest.heuristics.experience()),
+        accounts: experience::accounts(latest),
+        conflicts: experience::conflicts(&latest.relaxation.domain),
     }
 }
 
@@ -75,7 +76,6 @@ pub fn restore<'a>(
     if let Some(known) = pseudocosts.filter(|known| known.fits(&root.selector.pseudocosts)) {
         root.selector.pseudocosts = known;
     }
-    root.heuristics.recall(&saved.heuristics.read::<Vec<_>>().unwrap_or_default());
     Some(root)
 }
 

@@ -141,9 +141,12 @@ impl<'a> Way<'a> {
     ) -> Option<Way<'a>> {
         let root = root::restore(&saved.root, context, base, run)?;
         let phase = match &saved.tree {
-            Some(tree) => {
-                Phase::Branching(Box::new(nodes::restore(tree, &root, &mut run.incumbent)?))
-            }
+            Some(tree) => Phase::Branching(Box::new(nodes::restore(
+                tree,
+                &saved.root,
+                &root,
+                &mut run.incumbent,
+            )?)),
             None => Phase::Cutting(PointRounds::resume(&root)),
         };
         let pace = saved.pace.read().filter(Pace::is_usable).unwrap_or(Pace::new(root.bound, 0));
