@@ -1,12 +1,12 @@
 #!/usr/bin/env python3
 """Measures checkpoints and the search on Dask, with the installed Python package.
 
-resume    The CPU time of stopping once and resuming, at several points, beside one solve.
+resume    The work and CPU time of stopping once and resuming, at several points, beside one solve.
 workers   One and two one-thread workers on loopback. The wall times need two idle cores.
 simulate  The real coordinator and real tasks on a virtual clock, for many workers. Tasks run one
-          after another. Their time in the tree is stretched until one thread would need `--hours`,
-          as if each node were that much dearer; all other times are as measured or as stated here.
-          Efficiency is against the faster of a local solve and one worker.
+          after another. Their counted work, the root's too, is priced so that a local solve on one
+          thread would need `--hours`. To that come their measured CPU time and the journeys stated
+          here. Efficiency is against the faster of a local solve and one worker.
 """
 
 import argparse
@@ -17,12 +17,13 @@ import tempfile
 import time
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 import numpy as np
 
 import breakline as bl
 import breakline.dask
+from breakline._settings import Settings, keywords
 from breakline._watch import Watcher
 from breakline.dask._coordinator import Coordinator
 from breakline.dask._pacing import Policy
@@ -88,32 +89,42 @@ def agree(first: bl.Solution, second: bl.Solution) -> None:
     assert abs(first.objective - second.objective) <= 1e-4 * abs(first.objective) + 1e-6
 
 
+def counted(model: bl.Model, **settings: Any) -> tuple[bl.Solution, int]:
+    """A solve on one thread, with its work."""
+    core, origin = model._core, model._origin
+    given = keywords(core, origin, cast(Settings, settings | {"threads": 1}))
+    watcher, never = Watcher(origin, None, False, None), 1e9
+    answer, left = bl._core.solve_until_shareable(
+        core, given, watcher, bl._core.Control(), never, 1
+    )
+    return bl.Solution(origin, answer, watcher.history), left.work
+
+
 def resume(model: bl.Model, _: argparse.Namespace) -> None:
-    whole, seconds = timed(lambda: model.solve(threads=1))
+    (whole, work), seconds = timed(lambda: counted(model))
     print(f"  {seconds:.1f} s, {whole.iterations} pivots and {whole.nodes} nodes")
     costs = []
     for share in STOPS:
         cost, size = cost_of_a_stop(model, int(share * whole.nodes), whole)
-        costs.append(cost / [seconds, whole.iterations, whole.nodes] - 1)
-        print(f"  at {share:.0%}, {size / 1e6:5.1f} MB:", changes(costs[-1]), flush=True)
+        costs.append(cost / [work, whole.iterations, whole.nodes, seconds] - 1)
+        print(f"  at {share:3.0%}, {size / 1e6:5.1f} MB:", changes(costs[-1]), flush=True)
     print("  on average:      ", changes(np.mean(costs, axis=0)))
 
 
 def cost_of_a_stop(model: bl.Model, nodes: int, whole: bl.Solution) -> tuple[Any, int]:
-    """The CPU time, pivots and nodes of both solves, and the checkpoint's size."""
+    """The work, pivots, nodes and CPU time of both solves, and the checkpoint's size."""
+    start = time.process_time()
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "saved")
-        stop: Any = {"node_limit": nodes, "checkpoint": path, "checkpoint_interval": 3600}
-        first, before = timed(lambda: model.solve(threads=1, **stop))
-        second, after = timed(lambda: model.solve(threads=1, resume=path))
+        legs = [counted(model, node_limit=nodes, checkpoint=path), counted(model, resume=path)]
         size = path.stat().st_size
-    agree(whole, second)
-    counts = first.iterations + second.iterations, first.nodes + second.nodes
-    return np.array([before + after, *counts]), size
+    agree(whole, legs[1][0])
+    counts = np.sum([(work, leg.iterations, leg.nodes) for leg, work in legs], axis=0)
+    return np.append(counts, time.process_time() - start), size
 
 
 def changes(cost: Any) -> str:
-    return "time {:+4.0%}, pivots {:+4.0%}, nodes {:+4.0%}".format(*cost)
+    return "work {:+4.0%}, pivots {:+4.0%}, nodes {:+4.0%}, time {:+4.0%}".format(*cost)
 
 
 def workers(model: bl.Model, _: argparse.Namespace) -> None:
@@ -144,13 +155,16 @@ def workers(model: bl.Model, _: argparse.Namespace) -> None:
 class VirtualCluster:
     """The coordinator's own CPU time moves the clock too."""
 
-    def __init__(self, model: bl.Model, count: int, stretch: float) -> None:
-        self._model, self._count, self._stretch = model, count, stretch
+    def __init__(self, model: bl.Model, count: int, stretch: float, price: float) -> None:
+        """`price` is the seconds of a unit of work, which is `stretch` times what it really takes."""
+        self._model, self._count, self._stretch, self._price = model, count, stretch, price
         self._due: list[tuple[float, int, Report]] = []
         self._races: list[tuple[Report, float]] = []
         self._shift = -time.process_time()
         self.spent = {"racers and scout": 0.0, "nodes": 0.0, "overhead": 0.0}
-        self.tasks = 0
+        self.tasks = self.bytes = 0
+        self._is_race_over = False
+        self._last: Report
 
     def now(self) -> float:
         return self._shift + time.process_time()
@@ -165,38 +179,52 @@ class VirtualCluster:
             self.spent["racers and scout"] += seconds
         else:
             report, cpu = self._run(task)
-            in_tree = cpu * report.tree_seconds / report.answer["seconds"]
-            report = dataclasses.replace(report, tree_seconds=self._stretch * in_tree)
-            seconds = report.tree_seconds + cpu - in_tree + LATENCY
+            report = dataclasses.replace(report, tree_seconds=self._price * report.work)
+            seconds = self._journey(report.work, cpu)
             size = len(task.subproblem) + len(report.left)
             self.spent["nodes"] += report.tree_seconds
             self.spent["overhead"] += seconds - report.tree_seconds
         self._shift = start + DISPATCH + size / BYTES_PER_SECOND - time.process_time()
-        self.tasks += 1
+        self.tasks, self.bytes = self.tasks + 1, self.bytes + size
         heapq.heappush(self._due, (self.now() + seconds, task.number, report))
 
     def _run(self, task: Task) -> tuple[Report, float]:
         """Solutions are heard of only when their task ends."""
         return timed(lambda: task.run(self._model._core, bl._core.Control(), lambda news: None))
 
+    def _journey(self, work: int, cpu: float) -> float:
+        return LATENCY + cpu + self._price * work * (1 - 1 / self._stretch)
+
     def _race(self, task: Race) -> tuple[Report, float]:
         if len(self._races) < REAL_RACERS or task.is_scout:
             report, cpu = self._run(dataclasses.replace(task, seconds=task.seconds / self._stretch))
-            # The race is mostly the root, which a larger tree does not make any longer.
-            seconds = self._stretch * cpu if task.is_scout else max(cpu, task.seconds)
-            self._races.append((report, seconds + LATENCY))
+            self._races.append((report, self._journey(report.left.work, cpu)))
             return self._races[-1]
         report, seconds = self._races[0]
+        return self._repeated(report, task.number), seconds
+
+    @staticmethod
+    def _repeated(report: Report, number: int) -> Report:
         answer = report.answer | {"nodes": 0, "iterations": 0}
-        return dataclasses.replace(report, number=task.number, answer=answer), seconds
+        return dataclasses.replace(report, number=number, answer=answer)
 
     def tell(self, orders: Orders) -> None:
-        """Nothing can reach a task that has already run."""
+        """Racers that are called back bring nothing new. Other tasks have already run."""
+        if orders.is_race_over and not self._is_race_over:
+            self._is_race_over, due = True, self.now() + LATENCY
+            late = [entry for entry in self._due if entry[0] > due]
+            self.spent["racers and scout"] -= sum(entry[0] - due for entry in late)
+            self._due = [entry for entry in self._due if entry[0] <= due]
+            self._due += [
+                (due, number, self._repeated(self._last, number)) for _, number, _ in late
+            ]
+            heapq.heapify(self._due)
 
     def wait(self, seconds: float) -> Message | None:
         if self._due and self._due[0][0] <= self.now() + seconds:
             due, _, report = heapq.heappop(self._due)
             self._shift += max(due - self.now(), 0)
+            self._last = report
             return report
         self._shift += seconds
         return None
@@ -211,15 +239,15 @@ class VirtualCluster:
 
 
 def simulate(model: bl.Model, options: argparse.Namespace) -> None:
-    local, seconds = timed(lambda: model.solve(threads=1))
+    (local, work), seconds = timed(lambda: counted(model))
     stretch = max(3600 * options.hours / seconds, 1)
     print(f"  {seconds:.1f} s and {local.nodes} nodes, stretched to {stretch * seconds:.0f} s")
     scaled = "local_seconds", "work_per_second", "nodes_per_second"
     policy = Policy(**{field: getattr(Policy(), field) / stretch for field in scaled})
     alone = stretch * seconds
-    for count in [1, *options.workers]:
+    for count in options.workers:
         cluster, watcher = (
-            VirtualCluster(model, count, stretch),
+            VirtualCluster(model, count, stretch, stretch * seconds / work),
             Watcher(model._origin, None, False, None),
         )
         settings: Any = {"threads": 1}
@@ -233,7 +261,8 @@ def simulate(model: bl.Model, options: argparse.Namespace) -> None:
         print(
             f"  {count:3} workers {shared.seconds:6.1f} s,"
             f" efficiency {alone / capacity:4.0%};"
-            f" {cluster.tasks} tasks, {shared.nodes / local.nodes:.2f} times the nodes;",
+            f" {cluster.tasks} tasks, {cluster.bytes / 1e6:.0f} MB,"
+            f" {shared.nodes / local.nodes:.2f} times the nodes;",
             ", ".join(f"{key} {share:.0%}" for key, share in shares.items()),
         )
 
@@ -251,7 +280,7 @@ if __name__ == "__main__":
         help=f"files, or FAMILY:ROWS:COLUMNS:SEED of {', '.join(FAMILIES)}",
     )
     parser.add_argument("--hours", type=float, default=1, help="0 stretches nothing")
-    parser.add_argument("--workers", type=int, nargs="+", default=[16, 64, 256])
+    parser.add_argument("--workers", type=int, nargs="+", default=[1, 16, 64, 256])
     options = parser.parse_args()
     for name in options.models:
         print(name, flush=True)

@@ -70,6 +70,11 @@ impl Checkpoint {
     pub fn open(&self) -> u64 {
         self.0.open()
     }
+
+    /// The work of the solve that returned it, in the unit of a subproblem's budget. It is not saved.
+    pub fn work(&self) -> u64 {
+        self.0.work()
+    }
 }
 
 fn write(checkpoint: &solver::Checkpoint, path: &Path) -> Result<(), Error> {

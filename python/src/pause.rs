@@ -31,6 +31,11 @@ impl Checkpoint {
         (py.detach(|| self.0.to_bytes()),)
     }
 
+    #[getter]
+    fn work(&self) -> u64 {
+        self.0.work()
+    }
+
     fn write(&self, py: Python<'_>, path: PathBuf) -> PyResult<()> {
         py.detach(|| self.0.write(path)).map_err(raise)
     }

@@ -3,7 +3,7 @@
 use std::fs;
 use std::path::Path;
 
-use breakline::{Checkpoint, ErrorKind, Settings, Status};
+use breakline::{Checkpoint, ErrorKind, Event, Settings, Status};
 
 use crate::support::{Folder, ROOT, assert_close, assert_optimal, copy_tree, wavy};
 
@@ -83,6 +83,27 @@ fn the_library_saves_and_resumes() {
     let settings = settings.resume(saved);
     assert_eq!(model.solve_with(&settings).unwrap().status(), Status::Optimal);
     assert_eq!(wavy(23).solve_with(&settings).unwrap_err().kind(), ErrorKind::Read);
+}
+
+#[test]
+fn stopping_once_costs_little_work() {
+    let (model, settings) = (wavy(60), Settings::new().gap(1e-6).threads(1));
+    let leg = |settings: Settings| {
+        let silent = |_: Event<'_>| std::ops::ControlFlow::Continue(());
+        model.solve_pausable(&settings, silent).unwrap()
+    };
+    let (whole, end) = leg(settings.clone());
+    let (mut work, mut pivots) = (0, 0);
+    for quarters in 1..=3 {
+        let (first, saved) = leg(settings.clone().node_limit(quarters * whole.nodes() / 4));
+        let resumed = settings.clone().resume(Checkpoint::from_bytes(&saved.to_bytes()).unwrap());
+        let (second, end) = leg(resumed);
+        work += saved.work() + end.work();
+        pivots += first.iterations() + second.iterations();
+    }
+    let [work, pivots] = [(work, end.work()), (pivots, whole.iterations())]
+        .map(|(stopped, whole)| stopped as f64 / (3 * whole) as f64);
+    assert!((0.5..1.2).contains(&work) && pivots < 1.1, "work {work}, pivots {pivots}");
 }
 
 #[test]

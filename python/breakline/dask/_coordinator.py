@@ -49,6 +49,7 @@ class _Running:
     most_nodes: int | None
     race: Race | None
     ledger: _core.Ledger
+    lent: int
 
 
 class Coordinator:
@@ -156,8 +157,8 @@ class Coordinator:
             given["start"] = unpacked(self._best)
             if rank % 4 == 3 and given["cuts"] is None:
                 given["cuts"] = False
-        wanted = self._policy.open_per_slot * self._workers.slots()
-        self._submit(Race(next(self._numbers), given, self._policy.race_seconds, wanted))
+        policy = self._policy
+        self._submit(Race(next(self._numbers), given, policy.race_seconds, policy.least_open))
 
     def _share(self) -> None:
         if self._has_ended():
@@ -167,10 +168,10 @@ class Coordinator:
         while not self._has_ended():
             slots = self._workers.slots()
             while len(self._running) < slots and self._nodes_for_next() != 0:
-                task = self._next_task(slots)
+                waiting, task = self._ledger.waiting, self._next_task(slots)
                 if task is None:
                     break
-                self._submit(task)
+                self._submit(task, waiting - self._ledger.waiting)
             self._attend(_TICK)
 
     def _next_task(self, slots: int) -> Task | None:
@@ -200,10 +201,10 @@ class Coordinator:
         idle = max(self._workers.slots() - len(self._running), 1)
         return _least(max(-(-left // idle), 0), self._policy.most_nodes)
 
-    def _submit(self, task: Task) -> None:
+    def _submit(self, task: Task, lent: int = 0) -> None:
         most_nodes: Any = task.keywords["node_limit"]
         race = task if isinstance(task, Race) else None
-        self._running[task.number] = _Running(self._clock(), most_nodes, race, self._ledger)
+        self._running[task.number] = _Running(self._clock(), most_nodes, race, self._ledger, lent)
         self._workers.submit(task)
 
     def _order(self, **changes: Any) -> None:
@@ -262,7 +263,9 @@ class Coordinator:
             self._is_race_won |= is_usual and self._ledger.has_tree
         elif task.ledger is self._ledger:
             self._ledger.settle(report.number, report.left)
-            self._pacer.note(round_trip, report.tree_seconds, report.work, answer["nodes"])
+            self._pacer.note(
+                round_trip, report.tree_seconds, report.work, answer["nodes"], task.lent
+            )
 
     def _debrief(self, checkpoint: _core.Checkpoint, seconds: float) -> None:
         own, best = _core.Ledger(self._core, checkpoint), unpacked(self._best)

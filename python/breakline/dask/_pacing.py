@@ -16,8 +16,8 @@ class Policy:
     """The time that a model gets to prove easy."""
     race_seconds: float = 0.5
     """The least time of the race."""
-    open_per_slot: int = 4
-    """The open nodes that a tree must have for each thread of the cluster, before it is shared."""
+    least_open: int = 8
+    """The open nodes that a tree must have before it is shared. Short tasks make the rest sooner."""
     share_of_elapsed: float = 1 / 16
     """A task's length beside the time so far, which bounds the idle time at the end."""
     overheads: float = 12
@@ -43,8 +43,12 @@ class Pacer:
         self._policy = policy
         self._overheads: deque[float] = deque(maxlen=self._MEMORY)
         self._trees: deque[tuple[float, int, int]] = deque(maxlen=self._MEMORY)
+        self._loans: deque[tuple[float, int]] = deque(maxlen=self._MEMORY)
 
-    def note(self, round_trip: float, tree_seconds: float, work: int, nodes: int) -> None:
+    def note(
+        self, round_trip: float, tree_seconds: float, work: int, nodes: int, lent: int
+    ) -> None:
+        self._loans.append((tree_seconds, lent))
         self._overheads.append(max(round_trip - tree_seconds, 0))
         if nodes:
             self._trees.append((tree_seconds, work, nodes))
@@ -63,4 +67,13 @@ class Pacer:
             work_rate, node_rate = work / spent, nodes / spent
         # Half of a fair share stays for whoever comes back first.
         fair = waiting if slots == 1 else waiting // (idle + slots)
-        return max(1, min(fair, int(node_rate * seconds / 4))), max(1, int(work_rate * seconds))
+        share = max(min(fair, int(node_rate * seconds / 4)), self._worth_a_journey(overhead))
+        return share, max(1, int(work_rate * seconds))
+
+    def _worth_a_journey(self, overhead: float) -> int:
+        """The nodes that last as long as a task's overhead. Near the end most close at once."""
+        if self._policy.most_nodes is not None:
+            return 1
+        seconds, lent = (sum(column) for column in zip((0, 0), *self._loans, strict=True))
+        # At most the recent loans together, which say little about much larger ones.
+        return max(1, int(lent * overhead / max(seconds, overhead)))

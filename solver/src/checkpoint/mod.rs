@@ -65,6 +65,7 @@ pub struct Checkpoint {
     pub(crate) search: Option<SearchState>,
     /// Whether it had a search state that this release cannot read.
     pub(crate) has_lost_search: bool,
+    pub(crate) work: u64,
 }
 
 impl Checkpoint {
@@ -72,7 +73,7 @@ impl Checkpoint {
     pub(crate) fn blank(model: &Model) -> Checkpoint {
         let model = Fingerprint::of_model(model);
         let summary = Summary { model, best: None, bound: None, proven_to: None, functions: 0 };
-        Checkpoint { summary, search: None, has_lost_search: false }
+        Checkpoint { summary, search: None, has_lost_search: false, work: 0 }
     }
 
     /// Reads what [`Checkpoint::to_bytes`] wrote, in this release or an earlier one.
@@ -82,7 +83,8 @@ impl Checkpoint {
             Ok((EDITION, state)) => postcard::from_bytes(state).ok(),
             _ => None,
         };
-        Ok(Checkpoint { summary, has_lost_search: search.is_none() && !rest.is_empty(), search })
+        let has_lost_search = search.is_none() && !rest.is_empty();
+        Ok(Checkpoint { summary, search, has_lost_search, work: 0 })
     }
 
     /// All of a file, or only its start if that shows it to be no checkpoint: it may be endless.
@@ -112,6 +114,11 @@ impl Checkpoint {
     pub fn open(&self) -> u64 {
         let subtrees = self.search.iter().filter_map(SearchState::subtrees).flatten();
         subtrees.fold(0, |open, subtree| subtree.open.saturating_add(open))
+    }
+
+    /// The work of the solve that returned it, in the unit of a subproblem's budget. It is not saved.
+    pub fn work(&self) -> u64 {
+        self.work
     }
 
     pub(crate) fn values(&self) -> Option<&[f64]> {

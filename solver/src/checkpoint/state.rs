@@ -71,7 +71,8 @@ pub struct SavedRoot {
     pub first_cuts: u32,
     pub pseudocosts: Hint,
     pub accounts: Hint,
-    pub conflicts: Conflicts,
+    /// [`Conflicts`], which a ledger passes on unread.
+    pub conflicts: Hint,
 }
 
 /// What failed nodes have taught: sets of facts that cannot all hold, and rows.

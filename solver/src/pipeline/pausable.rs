@@ -43,6 +43,7 @@ pub fn solve_pausable(
         _ = observer.on_event(&Event::Note("the saved search has already ended"));
         let outcome =
             contain::contained(model, |_| Ok(finish(model, settings, clock, shortlist, earlier)));
+        known.work = 0;
         return Ok((outcome?, known));
     }
     if known.has_lost_search {
@@ -64,6 +65,7 @@ pub fn solve_pausable(
         Ok(finish(model, settings, clock, shortlist, outcome))
     })?;
     let mut known = watcher.known;
+    known.work = keeper.work.get();
     known.conclude(model, &outcome, settings.gap);
     if !outcome.status.is_limit() {
         return Ok((outcome, known));

@@ -69,7 +69,7 @@ pub fn recall_accounts(saved: &Hint, solver: &mut NodeSolver<'_>) {
     solver.relaxation.other_work += saved.tree_work.min(MOST_COUNTED) + solver.side_work();
 }
 
-pub fn conflicts(domain: &Domain) -> Conflicts {
+pub fn conflicts(domain: &Domain) -> Hint {
     let fact = |&Atom { limit, value }: &Atom| {
         let is_upper = limit.side() == Side::Upper;
         match limit {
@@ -87,7 +87,7 @@ pub fn conflicts(domain: &Domain) -> Conflicts {
         sides: domain.rows.sides(row),
     };
     let learnt = (domain.problem.sides.len()..).take(domain.rows.count_learnt());
-    Conflicts {
+    Hint::of(&Conflicts {
         nogoods: domain
             .nogoods
             .atoms
@@ -95,11 +95,12 @@ pub fn conflicts(domain: &Domain) -> Conflicts {
             .map(|atoms| atoms.iter().map(fact).collect())
             .collect(),
         rows: learnt.map(RowId::new).map(row).collect(),
-    }
+    })
 }
 
 /// For a domain that stands at the root. What does not fit its problem is done without.
-pub fn recall_conflicts(saved: &Conflicts, domain: &mut Domain) {
+pub fn recall_conflicts(saved: &Hint, domain: &mut Domain) {
+    let Some(saved) = saved.read::<Conflicts>() else { return };
     for facts in &saved.nogoods {
         let atoms = facts.iter().map(|&fact| atom(fact, domain)).collect::<Option<Vec<Atom>>>();
         let mut atoms = atoms.unwrap_or_default();

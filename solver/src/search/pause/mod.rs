@@ -59,6 +59,9 @@ pub struct Keeper {
     /// Whether the state is in the hands of the ways, which then save it.
     pub has_ways: Cell<bool>,
     pub next_look: Cell<f64>,
+    /// The work that the run has taken over from the saved search, and its own.
+    pub inherited_work: Cell<u64>,
+    pub work: Cell<u64>,
 }
 
 impl Keeper {
@@ -196,6 +199,7 @@ impl Keeper {
 
     /// Saves a search that has ended, unless its ways have done so or the saved one is still pending.
     pub fn end(&self, run: &Run<'_>) {
+        self.work.set(run.work.saturating_sub(self.inherited_work.get()));
         if self.saved.borrow().is_none() && self.pending.borrow().is_none() && self.part.is_none() {
             self.saved.replace(Some(self.state_at_root(run)));
         }

@@ -16,6 +16,7 @@ use crate::index::{Col, Id};
 use crate::search::node::NodeSolver;
 use crate::search::path::Path;
 use crate::search::queue::{Node, Origin};
+use crate::search::run::Run;
 use crate::search::tree::Tree;
 use crate::search::worker::Worker;
 
@@ -106,9 +107,9 @@ pub fn restore<'a>(
     saved: &SavedTree,
     saved_root: &SavedRoot,
     root: &NodeSolver<'a>,
-    incumbent: &mut Incumbent,
+    run: &mut Run<'_>,
 ) -> Option<Tree<'a>> {
-    let mut worker = Tree::worker_at(root);
+    let (mut worker, incumbent) = (Tree::worker_at(root), &mut run.incumbent);
     if root.bound < incumbent.cutoff {
         let mut bases = Importer::new(root);
         for subtree in &saved.subtrees {
@@ -119,8 +120,9 @@ pub fn restore<'a>(
     } else {
         incumbent.give_up(root.bound);
     }
-    let relaxation = &worker.solver.relaxation;
-    worker.solver.root_work += relaxation.work() - root.relaxation.work();
+    let loading = worker.solver.relaxation.work() - root.relaxation.work();
+    worker.solver.root_work += loading;
+    run.work += loading;
     experience::recall_accounts(&saved_root.accounts, &mut worker.solver);
     let mut tree = Tree::of(worker);
     let [work, nodes] = [saved.work, saved.nodes].map(|count| count.min(MOST_COUNTED));

@@ -72,8 +72,7 @@ impl Part {
         self.lower_cutoff(run);
         let mut root = root::restore(&saved.root, context, base, run)?;
         root.fix_at_root(run);
-        let mut tree =
-            nodes::restore(saved.tree.as_ref()?, &saved.root, &root, &mut run.incumbent)?;
+        let mut tree = nodes::restore(saved.tree.as_ref()?, &saved.root, &root, run)?;
         let (setup_seconds, start) = (run.stop.seconds(), tree.work);
         let pause = tree.search(run, &mut |tree, run| {
             self.lower_cutoff(run);

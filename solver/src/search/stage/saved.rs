@@ -47,7 +47,8 @@ pub fn resume<'a>(
         ways.swap(0, place);
     }
     // The work beside the trees begins anew, in step with that of this solve.
-    run.work += ways.iter().map(|way| way.pace.work()).sum::<u64>() + opening.unit;
+    keeper.inherited_work.set(ways.iter().map(|way| way.pace.work()).sum::<u64>() + opening.unit);
+    run.work += keeper.inherited_work.get();
     let side = SideWork::new(&ways[0].root, run.work - opening.unit, may_restart, run);
     Some(super::search_ways(ways, base, side, opening, may_restart, run))
 }
@@ -141,12 +142,9 @@ impl<'a> Way<'a> {
     ) -> Option<Way<'a>> {
         let root = root::restore(&saved.root, context, base, run)?;
         let phase = match &saved.tree {
-            Some(tree) => Phase::Branching(Box::new(nodes::restore(
-                tree,
-                &saved.root,
-                &root,
-                &mut run.incumbent,
-            )?)),
+            Some(tree) => {
+                Phase::Branching(Box::new(nodes::restore(tree, &saved.root, &root, run)?))
+            }
             None => Phase::Cutting(PointRounds::resume(&root)),
         };
         let pace = saved.pace.read().filter(Pace::is_usable).unwrap_or(Pace::new(root.bound, 0));

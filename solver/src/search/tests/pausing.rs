@@ -10,6 +10,8 @@ use xxhash_rust::xxh3::xxh3_64;
 
 use super::witness::{STATE, State};
 use super::{assert_agrees, models, settings};
+use crate::branching::Pseudocosts;
+use crate::checkpoint::state::Conflicts;
 use crate::presolve::tests::exact::{self, Answer};
 use crate::presolve::tests::random::{Generator, seeds};
 use crate::{
@@ -66,7 +68,7 @@ fn assert_is_bound(bound: Option<f64>, model: &Model, exact: &Answer) {
 
 #[test]
 fn a_search_that_is_paused_at_every_few_nodes_ends_at_the_optimum() {
-    let mut trees = 0;
+    let (mut trees, mut conflicts) = (0, 0);
     for (seed, model, exact) in cases(80) {
         let mut resume = None;
         let outcome = (0..).find_map(|turn: u64| {
@@ -76,13 +78,16 @@ fn a_search_that_is_paused_at_every_few_nodes_ends_at_the_optimum() {
             assert!(!notes.contains("starts again"), "seed {seed}: {notes}");
             assert_is_bound(checkpoint.bound(), &model, &exact);
             trees += u32::from(notes.contains("resuming"));
+            let ways = checkpoint.search.iter().flat_map(|search| &search.ways);
+            let learnt = ways.filter_map(|way| way.root.conflicts.read::<Conflicts>());
+            conflicts += learnt.map(|it| it.nogoods.len() + it.rows.len()).sum::<usize>();
             resume = Some(checkpoint);
             (outcome.status != Status::NodeLimit).then_some(outcome)
         });
         assert_agrees(&model, &exact, &outcome.unwrap());
         assert_agrees(&model, &exact, &leg(&model, &settings(seed), resume, 20_000).0);
     }
-    assert!(trees > 100, "{trees} trees were resumed");
+    assert!(trees > 100 && conflicts > 0, "{trees} trees and {conflicts} conflicts were resumed");
 }
 
 #[test]
@@ -254,6 +259,38 @@ fn what_belongs_to_another_model_or_problem_is_refused() {
     assert_eq!(refusal(&model, &formulated), CheckpointError::OtherProblem.into());
     let (_, remainder) = work_on(&model, &settings, &loan, f64::NAN);
     assert_eq!(twin.settle(&model, remainder), Err(CheckpointError::NotLent));
+}
+
+#[test]
+fn the_pseudocosts_of_all_borrowers_count() {
+    let mut changes = 0;
+    for (seed, model, _) in cases(40) {
+        let settings = settings(seed);
+        let checkpoint = leg(&model, &settings, None, 4).1;
+        let mean_gain_after = |order: &[usize]| {
+            let mut ledger = Ledger::new(&model, checkpoint.clone()).unwrap();
+            let loans = [ledger.lend(1)?, ledger.lend(1)?];
+            for &loan in order {
+                let left = solve_subproblem(
+                    &model,
+                    &Settings { node_limit: Some(5), ..settings.clone() },
+                    loans[loan].clone(),
+                    (u64::MAX, SharedCutoff::default()),
+                    &mut silent,
+                );
+                ledger.settle(&model, left.unwrap().1).unwrap();
+            }
+            let search = ledger.checkpoint(&model).search?;
+            Some(search.ways[0].root.pseudocosts.read::<Pseudocosts>()?.mean_gain())
+        };
+        if let [Some(both), Some(reversed), Some(last)] =
+            [&[0, 1][..], &[1, 0], &[1]].map(mean_gain_after)
+        {
+            assert!((both - reversed).abs() <= 1e-9 * both, "seed {seed}");
+            changes += u32::from(both != last);
+        }
+    }
+    assert!(changes > 0);
 }
 
 #[test]
