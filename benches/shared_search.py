@@ -156,7 +156,7 @@ class VirtualCluster:
     """The coordinator's own CPU time moves the clock too."""
 
     def __init__(self, model: bl.Model, count: int, stretch: float, price: float) -> None:
-        """`price` is the seconds of a unit of work, which is `stretch` times what it really takes."""
+        """`price` is the seconds of a unit of work: `stretch` times what it really takes."""
         self._model, self._count, self._stretch, self._price = model, count, stretch, price
         self._due: list[tuple[float, int, Report]] = []
         self._races: list[tuple[Report, float]] = []

@@ -17,7 +17,7 @@ class Policy:
     race_seconds: float = 0.5
     """The least time of the race."""
     least_open: int = 8
-    """The open nodes that a tree must have before it is shared. Short tasks make the rest sooner."""
+    """The open nodes that a tree must have before it is shared. Tasks make more of them sooner."""
     share_of_elapsed: float = 1 / 16
     """A task's length beside the time so far, which bounds the idle time at the end."""
     overheads: float = 12
