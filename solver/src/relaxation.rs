@@ -54,7 +54,7 @@ impl<'a> Relaxation<'a> {
     /// Gives the LP of a problem with many grids a first basis, where there is a quick way to one.
     pub fn start_well(&mut self) {
         let (problem, stop) = (&self.problem, self.stop);
-        if problem.blocks.iter().any(|block| !block.is_curve() && problem.has_tied_input(block)) {
+        if problem.tied_grids() > 0 {
             let limits = Limits { should_stop: &|| stop.is_due(), ..Limits::NONE };
             self.lp.start_from_facets(&problem.program(), limits);
         }

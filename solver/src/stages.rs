@@ -112,6 +112,15 @@ impl<'a> Stages<'a> {
         .filter(|&set| set < self.original.sets.len())
     }
 
+    /// Whether a function of the first stage stands for the original's at the same position.
+    pub fn is_original_function(&self, function: usize) -> bool {
+        let output = self.first.functions[function].output;
+        let own = self.original.functions.get(function);
+        own.is_some_and(|own| {
+            own.output == output || output.index() >= self.original.variables.len()
+        })
+    }
+
     pub fn function_origin(&self, function: usize) -> usize {
         self.reductions
             .iter()

@@ -10,7 +10,7 @@ use breakline_lp::Region;
 use crate::constraints::{Candidate, Subject, block, integer, set, zigzag};
 use crate::index::{AxisId, BlockId, Col, Id, RowId, SetId};
 use crate::numerics::tolerance::{ROUNDING, SAME, ZERO, slack};
-use crate::problem::{Block, Spot, Structure};
+use crate::problem::{Block, Problem, Spot, Structure};
 use crate::relaxation::Relaxation;
 
 /// The weight of an error in the objective that the duals do not see.
@@ -29,6 +29,7 @@ pub struct Candidates {
     /// The blocks that the LP breaks, and those it may break at no cost, not yet looked at.
     broken: Vec<(BlockId, Region)>,
     deferred: Vec<BlockId>,
+    has_tied_grids: Option<bool>,
     masses: Vec<f64>,
     /// The projection's moves of the coordinates; and per row, zero between uses, what they add to it.
     moves: Vec<(Col, f64)>,
@@ -91,8 +92,40 @@ impl Candidates {
                 }
             }
         }
+        if *self.has_tied_grids.get_or_insert_with(|| problem.tied_grids() > 0) {
+            self.join_shared(problem);
+        }
         relaxation.other_work +=
             (20 * self.discrete + 10 * self.deferred.len() + 80 * self.broken.len()) as u64;
+    }
+
+    /// A split of an input narrows every grid that shares it. So the best of their candidates stands for
+    /// all, with the sum of their distances and one set of pseudocosts.
+    fn join_shared(&mut self, problem: &Problem) {
+        let input = |candidate: &Candidate| match candidate.subject {
+            Subject::Block(id, axis) => {
+                Some(problem.followed(problem.blocks[id].column(axis.into())))
+            }
+            _ => None,
+        };
+        let mut own = self.list.split_off(self.discrete);
+        own.sort_by(|a, b| input(a).cmp(&input(b)).then(b.distances[0].total_cmp(&a.distances[0])));
+        for same in own.chunk_by(|a, b| input(a) == input(b)) {
+            let owner = input(&same[0]).and_then(|column| {
+                let id = problem.block_of[column]?;
+                let axis = problem.blocks[id]
+                    .columns()
+                    .take(problem.blocks[id].inputs())
+                    .position(|own| own == column)?;
+                Some(Subject::Block(id, axis as u8))
+            });
+            let distances = [0, 1].map(|child| same.iter().map(|each| each.distances[child]).sum());
+            self.list.push(Candidate {
+                subject: owner.unwrap_or(same[0].subject),
+                distances,
+                ..same[0]
+            });
+        }
     }
 
     fn find_discrete(&mut self, relaxation: &mut Relaxation<'_>, is_unbounded: bool) {

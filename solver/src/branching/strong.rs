@@ -30,7 +30,8 @@ pub struct Selector {
     /// Effort spent on trying candidates out.
     pub trial_work: u64,
     /// Whether blocks and sets are tried out too. Where functions are mere costs, their priced error
-    /// ranks them well, and trials take more time than they save.
+    /// ranks them well, and trials take more time than they save. So they do among grids that
+    /// share inputs, where many candidates are the same branch.
     tries_all: bool,
     pub inference: Inference,
     ranking: Vec<(f64, usize)>,
@@ -51,7 +52,8 @@ impl Selector {
         Selector {
             news: None,
             trial_work: 0,
-            tries_all: problem.has_outputs_in_equations(),
+            tries_all: problem.has_outputs_in_equations()
+                && 2 * problem.tied_grids() < problem.blocks.len(),
             inference: Inference::new(problem, &pseudocosts),
             pseudocosts,
             ranking: Vec::new(),

@@ -23,6 +23,8 @@ const BUDGET_PER_COLUMN: u64 = 50_000;
 const LOOSENESS: f64 = 0.04;
 /// Windows are merged when a step promises less than this share of the gap.
 const STALLED: f64 = 0.1;
+/// And when so many steps together have closed less than this share of it.
+const SLOW: (usize, f64) = (5, 0.04);
 /// So few windows are rather given more effort than halved.
 const FEW_WINDOWS: usize = 8;
 const MOST_SOLUTIONS: usize = 40;
@@ -52,6 +54,8 @@ pub struct Lagrangian {
     /// The best prices for these windows and their bound, unless they are yet to be tried.
     centre: Vec<f64>,
     centre_bound: Option<f64>,
+    /// That bound before each step with these windows.
+    climb: Vec<f64>,
     radius: f64,
     budget: u64,
     /// The best bound of all.
@@ -92,6 +96,7 @@ impl Lagrangian {
             settled: Vec::new(),
             centre: Vec::new(),
             centre_bound: None,
+            climb: Vec::new(),
             radius: 0.0,
             budget: BUDGET_PER_COLUMN,
             bound: f64::NEG_INFINITY,
@@ -117,6 +122,7 @@ impl Lagrangian {
             |row| duals[row],
         );
         (self.centre, self.centre_bound) = (self.parts.prices(named.into_iter()), None);
+        self.climb.clear();
         self.solutions = vec![Vec::new(); self.window_count()];
         (self.settled, self.known_objective) = (vec![None; self.window_count()], f64::INFINITY);
         self.parts.windows.iter().map(|window| window.excerpt.work()).sum()
@@ -199,7 +205,14 @@ impl Lagrangian {
         self.is_spent |= threshold(self.parts.links.len() as u64) > self.choices as u64;
         if let Some(centre_bound) = self.centre_bound {
             self.learn_from(incumbent);
-            let (found, planning) = self.plan(centre_bound + STALLED * gap, context);
+            self.climb.push(centre_bound);
+            let earlier = self.climb.iter().rev().nth(SLOW.0);
+            let is_slow = earlier.is_some_and(|earlier| centre_bound - earlier < SLOW.1 * gap);
+            let (found, planning) =
+                match is_slow && self.window_count() > FEW_WINDOWS && self.has_copies() {
+                    true => (None, 0),
+                    false => self.plan(centre_bound + STALLED * gap, context),
+                };
             if let Some(step) = found {
                 let promise = step.promise + self.whole.offset - centre_bound;
                 let known_solutions = self.solutions.clone();
@@ -335,11 +348,13 @@ impl Lagrangian {
         (bound, work)
     }
 
+    fn has_copies(&self) -> bool {
+        self.parts.links.iter().any(|link| matches!(link.name, LinkName::Copy(..)))
+    }
+
     /// Merges neighbouring windows, which keep the prices of the links that are left. Returns the effort.
     fn merge(&mut self) -> u64 {
-        let has_copies =
-            self.parts.links.iter().any(|link| matches!(link.name, LinkName::Copy(..)));
-        if self.window_count() <= 2 || !has_copies {
+        if self.window_count() <= 2 || !self.has_copies() {
             self.is_spent = true;
             return 0;
         }

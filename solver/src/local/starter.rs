@@ -12,8 +12,8 @@ use crate::index::{Per, RowId};
 
 /// The first attempts to roll. Later ones vary the best, until so many in a row have failed to beat it.
 const STRIDES: [Stride; 4] = [
-    Stride { choices: 16, thrift: 1.0, grip: 0.5 },
-    Stride { choices: 8, thrift: 0.7, grip: 0.9 },
+    Stride { choices: 8, thrift: 0.75, grip: 0.8 },
+    Stride { choices: 6, thrift: 0.55, grip: 0.9 },
     Stride { choices: 8, thrift: 0.5, grip: 0.0 },
     Stride { choices: 4, thrift: 0.05, grip: 0.0 },
 ];
@@ -84,8 +84,7 @@ impl Starter {
 
     /// Takes note of work on a solution, which the elastic problem is then no longer needed for.
     pub fn note_patches(&mut self, work: u64) {
-        (self.lead_of_rolling, self.elastic) =
-            (self.lead_of_rolling.min(work as i64 * 4) - work as i64, None);
+        (self.lead_of_rolling, self.elastic) = (self.lead_of_rolling - work as i64, None);
     }
 
     /// The next attempt to roll along a chain of windows, if one is due.
@@ -103,7 +102,7 @@ impl Starter {
             None => *STRIDES.get(self.attempts_to_roll)?,
             Some((number, ..)) if self.attempts_to_roll > number + PATIENCE => return None,
             Some((_, best, _)) => Stride {
-                choices: random.random_range(6..=16),
+                choices: random.random_range(5..=10),
                 thrift: best.thrift * 2f64.powf(random.random_range(-0.5..0.5)),
                 grip: random.random_range(0.2..1.0),
             },
@@ -124,7 +123,7 @@ impl Starter {
             self.best_roll = Some((self.attempts_to_roll, stride, objective));
         }
         (self.attempts_to_roll, self.lead_of_rolling) =
-            (self.attempts_to_roll + 1, 2 * work as i64);
+            (self.attempts_to_roll + 1, work as i64 / 2);
         Some((is_done.then_some(values), work))
     }
 }

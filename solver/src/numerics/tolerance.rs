@@ -24,6 +24,9 @@ pub const CLEAN: f64 = 1e-9;
 /// The error that presolve and clipping may leave in a row. Wide arithmetic rules out a node only if its
 /// rows are broken by more.
 pub const DERIVED: f64 = 2.0 * CLIPPING;
+/// The error that cuts allow in each row that they add up, since rounding would turn it into a real cut.
+/// It covers presolve's arithmetic; with more, a solution on the cut would not be [`CLEAN`].
+pub const CUT_ROW_ERROR: f64 = CLEAN / 2.0;
 /// A value this close to its bound is reported on it, so that a penalty is not paid for rounding.
 pub const ON_BOUND: f64 = 1e-12;
 /// How far a row gives way in a model that has no exact solution, if the user's tolerance allows it:

@@ -125,13 +125,24 @@ impl Problem {
         self.blocks[id] = block;
     }
 
-    /// Whether an input of a block is in nothing but the row that ties it to a variable.
-    pub fn has_tied_input(&self, block: &Block) -> bool {
-        let is_tied = |input: Col| {
-            self.column(input).len() == 1
-                && self.column(input).all(|(row, _)| self.row(row).len() == 2)
+    /// The column that another only follows, by the one equation that it is in; or else that itself.
+    /// Unlike [`Problem::variable_of`], this holds in an excerpt too.
+    #[inline]
+    pub fn followed(&self, column: Col) -> Col {
+        let mut rows = self.column(column);
+        let tie = rows.next().filter(|&(row, _)| {
+            rows.len() == 0 && self.row(row).len() == 2 && self.is_equation(row)
+        });
+        tie.and_then(|(row, _)| self.row(row).find(|term| term.0 != column))
+            .map_or(column, |term| term.0)
+    }
+
+    /// How many blocks are grids with an input that only follows another column.
+    pub fn tied_grids(&self) -> usize {
+        let is_tied = |block: &&Block| {
+            !block.is_curve() && block.columns().take(2).any(|input| self.followed(input) != input)
         };
-        block.columns().take(block.inputs()).any(is_tied)
+        self.blocks.iter().filter(is_tied).count()
     }
 
     /// Whether a block's outputs cost nothing and are in no equation.

@@ -29,6 +29,8 @@ const LEAST_TURN: u64 = 5_000_000;
 /// The share of boxes that lead, and how far the work may grow before they must.
 const LEADING_BOXES: f64 = 20.0;
 const TRIAL_OF_BOXES: u64 = 4;
+/// A bound is ahead of the trees' once it has closed this share of the gap.
+const LEAST_LEAD: f64 = 0.01;
 /// A gap of this share of the bound is wide.
 const WIDE_GAP: f64 = 0.1;
 
@@ -53,6 +55,8 @@ pub struct Aids<'a> {
     problem: Arc<Problem>,
     graph: Graph,
     layouts: Vec<Layout>,
+    /// The bound of the root's LP before any cuts.
+    plain_bound: f64,
     starter: Starter,
     improver: Improver,
     /// The solution that patches work on, and the incumbent's objective when it was taken from that.
@@ -75,11 +79,11 @@ pub struct Aids<'a> {
 }
 
 impl<'a> Aids<'a> {
-    /// The aids for an open root, unless it has few choices. `duals` are those of its LP
+    /// The aids for an open root, unless it has few choices. The bound and the duals are those of its LP
     /// before any cuts. They begin with a `credit`.
     pub fn new(
         root: &mut NodeSolver<'a>,
-        duals: Per<RowId, f64>,
+        (plain_bound, duals): (f64, Per<RowId, f64>),
         credit: u64,
         is_wanted: fn(&Graph, &[Layout]) -> bool,
         run: &mut Run<'_>,
@@ -128,6 +132,7 @@ impl<'a> Aids<'a> {
             problem,
             graph,
             layouts,
+            plain_bound,
             starter: Starter::new(projection, duals),
             current: (None, f64::INFINITY),
             lagrangians,
@@ -238,13 +243,18 @@ impl<'a> Aids<'a> {
         run.incumbent.give_up(run.incumbent.cutoff);
         run.raise_bound(bound.min(run.incumbent.cutoff));
         let gap = gap(known, run);
-        let part = match bound > trees_bound {
+        let part = match bound > trees_bound + LEAST_LEAD * gap {
             true => ((bound - known) / gap).max(TREES_RATE * work as f64 / run.work as f64),
             false if before.is_finite() => {
                 0.5 * (bound - before) / (trees_bound - before).max(0.2 * gap)
             }
-            // Better prices may yet make up for this much.
-            false if trees_bound - bound < 0.5 * gap => TREES_RATE * work as f64 / run.work as f64,
+            // Better prices may yet make up for this much, if the windows are any better than their LPs.
+            false
+                if trees_bound - bound < 0.5 * gap
+                    && bound > self.plain_bound + LEAST_LEAD * gap =>
+            {
+                TREES_RATE * work as f64 / run.work as f64
+            }
             false => 0.0,
         };
         self.for_bounds.book(part, work, run.work, if before.is_finite() { 0.7 } else { 0.1 });

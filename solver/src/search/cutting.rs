@@ -118,7 +118,6 @@ impl NodeSolver<'_> {
             rounds.0.push((run.work, self.bound));
         }
         self.drop_slack_cuts(run);
-        self.drop_heavy_cuts(rounds.0[0].1, run);
         self.cut_account.at_root = self.relaxation.cuts();
     }
 
@@ -133,7 +132,7 @@ impl NodeSolver<'_> {
 
     /// With functions in equations, a branch takes many pivots, and poor cuts slow each. They go now,
     /// since a restart would make rows of them that no race could be rid of.
-    fn drop_heavy_cuts(&mut self, first: f64, run: &mut Run<'_>) {
+    pub fn drop_heavy_cuts(&mut self, first: f64, run: &mut Run<'_>) {
         let (problem, cutoff) = (&self.relaxation.problem, run.incumbent.cutoff);
         if self.is_open(&run.incumbent)
             && cutoff - first < first.abs()
@@ -143,7 +142,7 @@ impl NodeSolver<'_> {
             let own = problem.sides.len();
             self.pool = Pool::new(problem);
             self.relaxation.lp.remove_rows(|row| row >= own);
-            self.may_cut = false;
+            (self.may_cut, self.cut_account.at_root) = (false, 0);
             self.solve_root(run);
         }
     }

@@ -4,6 +4,7 @@ mod aids;
 mod components;
 mod cutting;
 mod doubt;
+mod envelope;
 mod linear;
 mod node;
 mod path;
@@ -37,7 +38,7 @@ use crate::context::{Context, Found, Role, Subproblem, Task};
 use crate::heuristics::complete_start;
 use crate::incumbent::{Incumbent, Solution};
 use crate::lowering::lower;
-use crate::modes::add_switches_of_modes;
+use crate::modes::rewrite_modes;
 use crate::numerics::Units;
 use crate::problem::{Blocks, Problem};
 use crate::stages::Stages;
@@ -102,7 +103,7 @@ fn solve_scaled(model: &Model, units: &Units, scaled: &Model, run: &mut Run<'_>)
     let is_linear = settings.relax || model.is_linear();
     let mut lowered = lower(scaled, !is_linear);
     if settings.presolve && !is_linear {
-        add_switches_of_modes(&mut lowered);
+        rewrite_modes(&mut lowered);
     }
     let attempt = |may_presolve: bool, run: &mut Run<'_>| {
         let stages = Stages::new(model, units, &lowered);

@@ -61,6 +61,7 @@ fn describe(restriction: Restriction, problem: &Problem, stages: &Stages<'_>) ->
         Restriction::Region { block, region } => {
             let block = &problem.blocks[block];
             let function = stages.function_origin(block.function);
+            stages.is_original_function(function).then_some(())?;
             let unit = |axis: usize| {
                 stages.units.variables[stages.original.functions[function].inputs()[axis].index()]
             };

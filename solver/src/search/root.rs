@@ -243,6 +243,7 @@ impl<'a> NodeSolver<'a> {
         if let Some(end) = between_steps(self, run) {
             return Some(end);
         }
+        let uncut = self.bound;
         if self.may_cut {
             self.cut_at_root(run);
         }
@@ -254,12 +255,14 @@ impl<'a> NodeSolver<'a> {
             (Heuristic::Rins, 0.2),
         ] {
             self.fix_at_root(run);
+            self.drop_heavy_cuts(uncut, run);
             if let Some(end) = between_steps(self, run) {
                 return Some(end);
             }
             self.try_heuristic(heuristic, budget(self, share), run);
         }
         self.fix_at_root(run);
+        self.drop_heavy_cuts(uncut, run);
         between_steps(self, run)
     }
 

@@ -21,6 +21,8 @@ const ROOT_LPS: u64 = 6;
 const LONG_ROOT: u64 = 1_500_000_000;
 /// The share of the work so far that the aids begin with.
 const FIRST_CREDIT: f64 = 0.1;
+/// The part of their shares that the aids get beside a tree that is about to end.
+const LEAST_NEED: f64 = 0.03;
 /// Tightening may take so many times the work so far, and is tried again when that has grown so much.
 const TIGHTENING_BUDGET: u64 = 4;
 const TIGHTENING_INTERVAL: u64 = 4;
@@ -36,9 +38,9 @@ const LONGEST_LEAD: u64 = 200;
 pub struct SideWork<'a> {
     /// The run's work when the search of this problem began.
     start: u64,
-    /// The work and the duals of the root's first LP.
+    /// The work, the bound and the duals of the root's first LP.
     unit: u64,
-    duals: Per<RowId, f64>,
+    first: (f64, Per<RowId, f64>),
     /// The work at which the search is long.
     long: u64,
     may_restart: bool,
@@ -47,6 +49,7 @@ pub struct SideWork<'a> {
     aids: Option<Aids<'a>>,
     need: f64,
     next_tightening: u64,
+    next_envelope: u64,
 }
 
 impl<'a> SideWork<'a> {
@@ -61,13 +64,14 @@ impl<'a> SideWork<'a> {
         SideWork {
             start,
             unit: run.work - start,
-            duals: if is_wanted { root.duals() } else { Per::default() },
+            first: (root.bound, if is_wanted { root.duals() } else { Per::default() }),
             long: if is_wanted { threshold(LONG_ROOT) } else { u64::MAX },
             may_restart,
             is_on: false,
             aids: None,
             need: 1.0,
             next_tightening: 0,
+            next_envelope: 0,
         }
     }
 
@@ -80,7 +84,6 @@ impl<'a> SideWork<'a> {
     /// Takes note of how often the best tree's work must yet double. One that is about to end needs little aid.
     pub fn note_outlook(&mut self, doublings: f64) {
         const HOPELESS: f64 = 10.0;
-        const LEAST_NEED: f64 = 0.03;
         self.need = (doublings / HOPELESS).powi(2).clamp(LEAST_NEED, 1.0);
         self.aids.iter_mut().for_each(|aids| aids.need = self.need);
     }
@@ -96,7 +99,7 @@ impl<'a> SideWork<'a> {
         let unit = self.unit;
         let mut aids = Aids::new(
             root,
-            self.duals.clone(),
+            self.first.clone(),
             1,
             |graph, layouts| {
                 !graph.bundles.is_empty()
@@ -137,6 +140,14 @@ impl<'a> SideWork<'a> {
         }
     }
 
+    /// Whether the search is long, and its work has doubled since this last said yes.
+    pub fn may_look_at_envelope(&mut self, run: &Run<'_>) -> bool {
+        let work = run.work - self.start;
+        let is_due = self.is_on && work >= self.next_envelope;
+        self.next_envelope = if is_due { 2 * work } else { self.next_envelope };
+        is_due
+    }
+
     /// Does what is due. Returns how that ends the search, if it
     /// does. The trees have reached `bound`, and if they are `young`, little is lost by a restart.
     pub fn follow(
@@ -152,7 +163,7 @@ impl<'a> SideWork<'a> {
         if !std::mem::replace(&mut self.is_on, true) {
             self.aids = Aids::new(
                 root,
-                std::mem::take(&mut self.duals),
+                std::mem::take(&mut self.first),
                 (self.need * FIRST_CREDIT * (run.work - self.start) as f64) as u64,
                 |_, _| true,
                 run,
@@ -167,13 +178,14 @@ impl<'a> SideWork<'a> {
                 && self.aids.as_ref().is_some_and(|aids| aids.have_lead(bound));
             if self.may_restart
                 && !is_behind
-                && let Some(restart) = root.tighten_inputs(
+                && (is_young || self.need > LEAST_NEED)
+                && let Some(end) = root.tighten_inputs(
                     hastened((TIGHTENING_BUDGET * work).min(work / 2 + CHEAP_TIGHTENING)),
                     is_young,
                     run,
                 )
             {
-                return Some(End::Restart(restart));
+                return Some(end);
             }
             self.next_tightening = TIGHTENING_INTERVAL * (run.work - self.start);
         }

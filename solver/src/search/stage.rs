@@ -8,6 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use super::components::{self, NestedSearch};
 use super::cutting::PointRounds;
+use super::envelope::restart_on_envelope;
 use super::node::NodeSolver;
 use super::race::{self, Pace};
 use super::restart::{End, Restart, lasting_name};
@@ -29,10 +30,14 @@ const RESTART_IN_TREE: f64 = 0.25;
 const USELESS_POINTS: f64 = 0.4;
 /// A tree with a greater share closed is finished rather than restarted.
 const YOUNG_TREE: f64 = 0.3;
+/// A tree whose work must yet double so often may give way to a restart on its envelope.
+const FAR_FROM_THE_END: f64 = 3.0;
 /// Other ways to search are tried once the first tree has done, and seems to have left, so many
 /// times the work of the root's first LP.
 const FAIR_START: u64 = 60;
 const WORTH_A_RACE: u64 = 400;
+/// With functions in equations, a tree's bound stands still at first, so it gets at least this much.
+const SLOW_START: u64 = 600_000_000;
 
 enum Phase<'a> {
     Cutting(PointRounds),
@@ -136,6 +141,7 @@ fn race_ways<'a>(
     run: &mut Run<'_>,
 ) -> End {
     let (context, mut total) = (ways[0].root.context, ways.iter().map(|way| way.pace.work()).sum());
+    let least_start = if problem.has_outputs_in_equations() { SLOW_START } else { 0 };
     loop {
         let Opening { unit, bound: first_bound, is_watched } = *opening;
         let paces: Vec<&Pace> = ways.iter().map(|way| &way.pace).collect();
@@ -143,7 +149,7 @@ fn race_ways<'a>(
         let (before, is_alone) = (run.work, ways.len() == 1);
         let is_slow = |pace: &Pace, run: &Run<'_>| {
             is_watched
-                && pace.work() >= threshold(FAIR_START * unit)
+                && pace.work() >= threshold(least_start.max(FAIR_START * unit))
                 && pace.remaining(run.incumbent.cutoff) > threshold(WORTH_A_RACE * unit) as f64
         };
         let is_over = |pace: &Pace, run: &Run<'_>| {
@@ -170,15 +176,22 @@ fn race_ways<'a>(
         let bound = paces.iter().map(|pace| pace.bound()).fold(f64::NEG_INFINITY, f64::max);
         let is_young =
             paces.iter().all(|pace| pace.remaining(run.incumbent.cutoff) > 3.0 * total as f64);
-        side.note_outlook(
-            paces
-                .iter()
-                .map(|pace| pace.doublings_left(run.incumbent.cutoff))
-                .fold(f64::INFINITY, f64::min),
-        );
+        let doublings = paces
+            .iter()
+            .map(|pace| pace.doublings_left(run.incumbent.cutoff))
+            .fold(f64::INFINITY, f64::min);
+        side.note_outlook(doublings);
         let is_slow = is_slow(&ways[0].pace, run);
         if let Some(end) = side.follow(&mut ways[0].root, bound, is_young, run) {
             return end;
+        }
+        if may_restart
+            && doublings > FAR_FROM_THE_END
+            && let Way { root, phase: Phase::Branching(tree), .. } = &ways[0]
+            && side.may_look_at_envelope(run)
+            && let Some(restart) = restart_on_envelope(root, tree, run)
+        {
+            return End::Restart(restart);
         }
         opening.is_watched &= !is_slow;
         if is_slow && context.settings.cuts {

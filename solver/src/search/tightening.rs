@@ -8,7 +8,7 @@ use breakline_lp::{Row, Status};
 use breakline_model::Var;
 
 use super::node::NodeSolver;
-use super::restart::Restart;
+use super::restart::{End, Restart};
 use super::run::Run;
 use crate::constraints::{assume, integer, propagate};
 use crate::domain::Empty;
@@ -50,13 +50,14 @@ struct Tally {
 }
 
 impl NodeSolver<'_> {
-    /// The restart with the bounds that the LP gives within a budget, if they are worth one.
+    /// The restart with the bounds that the LP gives within a budget, if they are worth one; or the end,
+    /// if they leave no solution.
     pub fn tighten_inputs(
         &mut self,
         budget: u64,
         is_young: bool,
         run: &mut Run<'_>,
-    ) -> Option<Restart> {
+    ) -> Option<End> {
         let problem = self.relaxation.problem.clone();
         let mut inputs = Vec::new();
         for (id, block) in problem.blocks.entries() {
@@ -92,7 +93,11 @@ impl NodeSolver<'_> {
         let lost = tightener.run(budget, self.context.threads());
         run.work += tightener.tally.work;
         run.pivots += tightener.tally.pivots;
-        // An empty domain is left to the tree, whose own proof does not rest on a row for the cutoff.
+        if lost.is_err() && cutoff.is_infinite() {
+            audit::Watch::everything(&self.relaxation).closed(&run.incumbent);
+            return Some(End::Finished(run.conclude()));
+        }
+        // Below a cutoff, an empty domain is left to the tree, whose own proof does not rest on a row for that.
         lost.ok().filter(|&lost| lost >= WORTH_A_RESTART[usize::from(!is_young)])?;
         audit::Watch::everything(&self.relaxation).tightened(&tightener.relaxation, &run.incumbent);
         run.incumbent.give_up(cutoff);
@@ -106,7 +111,7 @@ impl NodeSolver<'_> {
             }
         }
         restart.cuts.append(&mut tightener.rows);
-        Some(restart)
+        Some(End::Restart(restart))
     }
 }
 

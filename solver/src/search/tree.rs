@@ -58,14 +58,14 @@ pub struct Tree<'a> {
 type Errand<'a> = (Box<Worker<'a>>, Orders, Incumbent);
 type Channels<'a> = (Sender<Errand<'a>>, Receiver<Errand<'a>>);
 
-/// Waits for a message, at first without sleeping: a sleeper is slow to wake, and tends to be
-/// woken on its waker's core.
+/// Waits for a message, at first without sleeping: a sleeper is slow to wake, and tends to be woken on
+/// its waker's core. It does not yield, which on a busy machine would cost it its turn.
 fn receive<T>(channel: &Receiver<T>) -> Option<T> {
-    const PATIENCE: Duration = Duration::from_millis(20);
+    const PATIENCE: Duration = Duration::from_millis(2);
     let start = Instant::now();
     loop {
         match channel.try_recv() {
-            Err(TryRecvError::Empty) if start.elapsed() < PATIENCE => std::thread::yield_now(),
+            Err(TryRecvError::Empty) if start.elapsed() < PATIENCE => std::hint::spin_loop(),
             Err(TryRecvError::Empty) => return channel.recv().ok(),
             other => return other.ok(),
         }

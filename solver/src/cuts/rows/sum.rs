@@ -2,10 +2,7 @@
 
 use super::round::Round;
 use crate::numerics::interval::Side;
-use crate::numerics::tolerance::{CLEAN, LAST_DIGIT, SAME};
-
-/// Rounding would turn a smaller excess of a row, which may be no more than its error, into a real cut.
-const ROW_ERROR: f64 = CLEAN / 2.0;
+use crate::numerics::tolerance::{CUT_ROW_ERROR, LAST_DIGIT, SAME};
 
 /// The inequality `terms <= upper` over a round's variables.
 pub(super) struct Sum {
@@ -62,7 +59,7 @@ impl Sum {
         self.add_terms(round.rows[row].terms, weight);
         self.add(round.columns + row, -weight * round.steps[row]);
         if !round.slack(row).integer {
-            self.error += weight.abs() * ROW_ERROR;
+            self.error += weight.abs() * CUT_ROW_ERROR;
         }
     }
 

@@ -168,6 +168,17 @@ fn halving_drivers_keeps_the_optimum() {
 }
 
 #[test]
+fn a_function_per_route_keeps_the_optimum() {
+    let has_copies = |&seed: &u64| {
+        let mut model = std::borrow::Cow::Owned(models::with_routes(seed));
+        crate::modes::rewrite_modes(&mut model);
+        model.functions.len() == 4
+    };
+    assert!((4..20).contains(&(0..20).filter(has_copies).count()), "some are to be left alone");
+    assert!(follow_optimum(20, models::with_routes).domains > 20);
+}
+
+#[test]
 fn a_choice_of_modes_keeps_the_optimum() {
     let checked = follow_optimum(20, models::with_modes);
     assert!(checked.switches > 10, "{checked:?}");

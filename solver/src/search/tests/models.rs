@@ -355,3 +355,73 @@ pub fn with_modes(seed: u64) -> Model {
     builder.model.rows.push(Row::new("", amounts, need, need));
     builder.model
 }
+
+/// Two wells, each shut or routed to one of two manifolds, whose pressure rises with what they take. The
+/// first well's rate depends on that. In some, the pressures need not meet, or a rate does not start at zero.
+pub fn with_routes(seed: u64) -> Model {
+    let mut builder = builder(seed);
+    let heads = [(); 2].map(|()| {
+        builder.model.add_variable(Variable::continuous(
+            "",
+            0.0,
+            if seed % 5 == 4 { 5.0 } else { 4.0 },
+        ))
+    });
+    builder.model.rows.extend(heads.map(|head| Row::new("", vec![(head, -3.0)], 0.0, 0.0)));
+    for well in 0..2 {
+        let (lift, rate) = (
+            builder.costly(Variable::continuous("", 0.0, 4.0), 0, 2),
+            builder.costly(Variable::free(""), -5, -2),
+        );
+        let (head, idle) =
+            (builder.model.add_variable(Variable::free("")), f64::from(seed % 7 == 3));
+        let [a, b] = [(); 2].map(|()| builder.whole(2, 9));
+        builder.model.functions.push(match well {
+            0 => Function::surface(
+                "",
+                [lift, head],
+                rate,
+                Surface::new(
+                    [vec![0.0, 4.0], vec![0.0, 4.0]],
+                    vec![0.0, idle, a + b, b],
+                    Triangulation::Random(seed),
+                )
+                .unwrap(),
+            ),
+            _ => Function::curve(
+                "",
+                lift,
+                rate,
+                Curve::new(vec![0.0, 2.0, 4.0], vec![0.0, a, b]).unwrap(),
+            ),
+        });
+        let mut sums = [vec![(lift, -1.0)], vec![(rate, -1.0)], Vec::new()];
+        for (manifold, pressure) in heads.into_iter().enumerate() {
+            let on = builder.costly(Variable::integer("", 0.0, 1.0), 0, 3);
+            for (sum, most) in sums.iter_mut().zip([4.0, builder.whole(4, 20)]) {
+                let part = builder.costly(Variable::continuous("", 0.0, INF), 0, 1);
+                builder.model.rows.push(Row::new("", vec![(part, 1.0), (on, -most)], -INF, 0.0));
+                sum.push((part, 1.0));
+            }
+            builder.model.rows[manifold].terms.push(sums[1][1 + manifold]);
+            for sign in
+                [1.0, -1.0].into_iter().skip(usize::from(seed % 6 == 5)).filter(|_| well == 0)
+            {
+                builder.model.rows.push(Row::new(
+                    "",
+                    vec![(head, sign), (pressure, -sign), (on, 8.0)],
+                    -INF,
+                    8.0,
+                ));
+            }
+            sums[2].push((on, 1.0));
+        }
+        let sides = [(0.0, 0.0), (0.0, 0.0), (-INF, 1.0)];
+        builder.model.rows.extend(
+            sums.into_iter()
+                .zip(sides)
+                .map(|(terms, (lower, upper))| Row::new("", terms, lower, upper)),
+        );
+    }
+    builder.model
+}
