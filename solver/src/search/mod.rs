@@ -259,7 +259,7 @@ fn search(mut stages: Stages<'_>, may_presolve: bool, run: &mut Run<'_>) -> Stat
             End::Restart(restart) => history = restart.apply(stages.model_mut()),
         }
         run.keeper.inspect(|keeper| keeper.note_restart(stages.model()));
-        run.note(format_args!("restarting with the fixed variables removed"));
+        run.note(format_args!("restarting with the tighter bounds"));
     }
     run.conclude()
 }

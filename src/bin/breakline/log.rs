@@ -29,11 +29,13 @@ pub struct Log {
     pending: String,
     /// When the last row was added, in seconds; `None` before the header.
     last_row: Option<f64>,
+    /// The objective of the last new solution, as it was shown.
+    last_found: Option<String>,
 }
 
 impl Log {
     pub fn new(started: Instant, quiet: bool) -> Log {
-        Log { quiet, started, pending: String::new(), last_row: None }
+        Log { quiet, started, pending: String::new(), last_row: None, last_found: None }
     }
 
     /// Adds a line about the size of a model.
@@ -110,7 +112,12 @@ impl Observer for Log {
             Event::Progress(progress) if self.row_is_due(seconds) => {
                 self.row(' ', progress, seconds);
             }
-            Event::Incumbent { progress, .. } => self.row('*', progress, seconds),
+            Event::Incumbent { progress, .. } => {
+                let shown = progress.objective.map(rounded);
+                if std::mem::replace(&mut self.last_found, shown) != self.last_found {
+                    self.row('*', progress, seconds);
+                }
+            }
             _ => {}
         }
         if elapsed >= HOLD_BACK {

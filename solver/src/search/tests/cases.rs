@@ -287,3 +287,35 @@ fn a_ray_that_never_starts_at_whole_numbers_is_followed_from_the_incumbent() {
         Status::Unbounded
     );
 }
+
+#[test]
+fn a_tree_that_has_settled_its_large_decisions_restarts_on_them() {
+    let mut model = network(9);
+    let (alone, flow) =
+        (search(&model, &Settings { gap: 1e-9, ..unaided() }), model.functions[0].inputs()[0]);
+    let sizes = [1.0, 1.2, 1.4, 1.6, 1.8].map(|price: f64| {
+        let [size, cost] = [(); 2].map(|()| model.add_variable(Variable::free("")));
+        let curve = Curve::new(vec![0.0, 2.0, 10.0], vec![0.0, 300.0 * price, 460.0 * price]);
+        model.functions.push(Function::curve("", size, cost, curve.unwrap()));
+        model.objective.terms.push((cost, 1.0));
+        (size, 1.0)
+    });
+    model.rows.push(Row::new("", sizes.to_vec(), 25.0, 25.0));
+    model.rows.push(Row::new("", vec![(sizes[4].0, 5.0), (flow, 1.0)], f64::NEG_INFINITY, 45.0));
+    // The two cheapest plants are full, and the next takes the rest.
+    let optimum = alone.objective.unwrap() + 2.2 * 460.0 + 1.4 * 360.0;
+    let (settings, mut has_restarted) =
+        (Settings { presolve: true, gap: 1e-9, ..unaided() }, false);
+    STATE.with_borrow_mut(|state| state.haste = 10);
+    let outcome = solve_model(&model, &settings, Instant::now(), &mut |event: &Event<'_>| {
+        has_restarted |= matches!(event, Event::Note(note) if note.starts_with("restarting"));
+        ControlFlow::Continue(())
+    });
+    assert!(has_restarted, "{} nodes", outcome.nodes);
+    assert_eq!(outcome.status, Status::Optimal);
+    assert!(
+        (outcome.objective.unwrap() - optimum).abs() < 1e-5,
+        "{:?} for {optimum}",
+        outcome.objective
+    );
+}

@@ -48,9 +48,8 @@ fn plant(periods: usize, seed: u64) -> (Model, f64) {
     (model, best.into_iter().fold(f64::INFINITY, f64::min))
 }
 
-fn solve(model: &Model, settings: &Settings, haste: u32) -> (Outcome, Vec<String>) {
+fn solve(model: &Model, settings: &Settings) -> (Outcome, Vec<String>) {
     STATE.set(State::default());
-    STATE.with_borrow_mut(|state| state.haste = haste);
     let mut notes = Vec::new();
     let mut observer = |event: &Event<'_>| {
         if let Event::Note(note) = event {
@@ -72,7 +71,7 @@ fn a_shuffled_horizon_is_closed_by_its_windows_on_any_number_of_threads() {
         ..Settings::default()
     };
     let [(alone, notes), (together, _), (again, _)] =
-        [1, 3, 3].map(|threads| solve(&model, &settings(threads), 0));
+        [1, 3, 3].map(|threads| solve(&model, &settings(threads)));
     assert!(notes.iter().any(|note| note.contains(" windows")), "{notes:?}");
     assert_eq!((together.objective, together.bound), (again.objective, again.bound));
     for outcome in [alone, together] {
@@ -113,27 +112,4 @@ fn a_long_horizon_has_a_solution_before_its_first_pivot() {
     STATE.set(State::default());
     solve_model(&plant(3500, 2).0, &Settings::default(), Instant::now(), &mut observer);
     assert_eq!(first, Some(0));
-}
-
-#[test]
-fn a_tree_that_has_settled_its_large_decisions_restarts_on_them() {
-    let (mut model, optimum) = plant(60, 3);
-    let stock = model.objective.terms[11].0;
-    let sizes = [1.0, 1.2, 3.0].map(|price: f64| {
-        let [size, cost] = [(); 2].map(|()| model.add_variable(Variable::free("")));
-        let curve = Curve::new(vec![0.0, 2.0, 10.0], vec![0.0, 3000.0 * price, 4600.0 * price]);
-        model.functions.push(Function::curve("", size, cost, curve.unwrap()));
-        model.objective.terms.push((cost, 1.0));
-        (size, 1.0)
-    });
-    model.rows.push(Row::new("", sizes.to_vec(), 15.0, 15.0));
-    model.rows.push(Row::new("", vec![sizes[2], (stock, 1.0)], f64::NEG_INFINITY, 11.0));
-    // One of the two cheaper plants is full, and the other takes the rest.
-    let optimum = optimum + 4600.0 + 1.2 * 3600.0;
-    let settings = Settings { threads: Some(1), cuts: false, gap: 1e-3, ..Settings::default() };
-    let (outcome, notes) = solve(&model, &settings, 5);
-    assert!(notes.iter().any(|note| note.starts_with("restarting")), "{notes:?}");
-    assert!(
-        outcome.bound.unwrap() <= optimum + 1e-6 && outcome.objective.unwrap() <= 1.001 * optimum
-    );
 }
