@@ -36,6 +36,7 @@ LATENCY, DISPATCH = 0.02, 0.005
 BYTES_PER_SECOND = 100e6
 # Further racers would differ only in their seed, so they repeat the first.
 REAL_RACERS = 4
+GAP = 1e-4
 # The shares of a solve's nodes at which it is stopped.
 STOPS = (0.05, 0.25, 0.5, 0.75)
 
@@ -83,10 +84,10 @@ def timed(work: Callable[[], T]) -> tuple[T, float]:
     return work(), time.process_time() - start
 
 
-def agree(first: bl.Solution, second: bl.Solution) -> None:
+def agree(first: bl.Solution, second: bl.Solution, gap: float = GAP) -> None:
     assert first.status == second.status == "optimal", (first, second)
     assert first.objective is not None and second.objective is not None
-    assert abs(first.objective - second.objective) <= 1e-4 * abs(first.objective) + 1e-6
+    assert abs(first.objective - second.objective) <= gap * abs(first.objective) + 1e-6
 
 
 def counted(model: bl.Model, **settings: Any) -> tuple[bl.Solution, int]:
@@ -109,6 +110,8 @@ def resume(model: bl.Model, _: argparse.Namespace) -> None:
         costs.append(cost / [work, whole.iterations, whole.nodes, seconds] - 1)
         print(f"  at {share:3.0%}, {size / 1e6:5.1f} MB:", changes(costs[-1]), flush=True)
     print("  on average:      ", changes(np.mean(costs, axis=0)))
+    others = [counted(model, seed=seed)[1] / work - 1 for seed in (1, 2, 3)]
+    print("  other seeds, without a stop: work", *(f"{other:+.0%}" for other in others))
 
 
 def cost_of_a_stop(model: bl.Model, nodes: int, whole: bl.Solution) -> tuple[Any, int]:
@@ -127,7 +130,7 @@ def changes(cost: Any) -> str:
     return "work {:+4.0%}, pivots {:+4.0%}, nodes {:+4.0%}, time {:+4.0%}".format(*cost)
 
 
-def workers(model: bl.Model, _: argparse.Namespace) -> None:
+def workers(model: bl.Model, options: argparse.Namespace) -> None:
     import distributed
 
     from breakline.dask._cluster import local_cluster
@@ -135,16 +138,16 @@ def workers(model: bl.Model, _: argparse.Namespace) -> None:
     def cpu() -> float:
         return sum(resource.getrusage(resource.RUSAGE_SELF)[:2])
 
-    local, seconds = timed(lambda: model.solve(threads=1))
+    local, seconds = timed(lambda: model.solve(threads=1, gap=options.gap))
     print(f"  locally  {local.seconds:6.1f} s, CPU {seconds:6.1f} s, {local.nodes} nodes")
     walls = []
     for count in (1, 2):
         with local_cluster(count, 1, True) as cluster, distributed.Client(cluster) as client:
             client.run(lambda: __import__("breakline.dask._cluster") and None)
             before = cpu() + sum(client.run(time.process_time).values())
-            shared = breakline.dask.solve(model, client, threads=1)
+            shared = breakline.dask.solve(model, client, threads=1, gap=options.gap)
             seconds = cpu() + sum(client.run(time.process_time).values()) - before
-        agree(local, shared)
+        agree(local, shared, options.gap)
         walls.append(shared.seconds)
         print(
             f"  {count} worker {shared.seconds:6.1f} s, CPU {seconds:6.1f} s, {shared.nodes} nodes"
@@ -279,6 +282,7 @@ if __name__ == "__main__":
         default=DEFAULT_MODELS,
         help=f"files, or FAMILY:ROWS:COLUMNS:SEED of {', '.join(FAMILIES)}",
     )
+    parser.add_argument("--gap", type=float, default=GAP, help="for `workers`")
     parser.add_argument("--hours", type=float, default=1, help="0 stretches nothing")
     parser.add_argument("--workers", type=int, nargs="+", default=[1, 16, 64, 256])
     options = parser.parse_args()

@@ -30,6 +30,10 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     };
     let Ok(mut ledger) = Ledger::new(MODEL.clone(), checkpoint.clone()) else { return };
     ledger.lend(2);
+    // Most mutations lose the tree, and a search from the start costs as much as a thousand reads.
+    if checkpoint.open() == 0 && !bytes.len().is_multiple_of(256) {
+        return;
+    }
     let settings = Settings::new().threads(1).node_limit(4).resume(checkpoint);
     let solved = MODEL.solve_pausable(&settings, |_: Event<'_>| ControlFlow::Continue(()));
     assert!(solved.err().is_none_or(|error| error.kind() != ErrorKind::Internal));
