@@ -71,7 +71,7 @@ def wavy(rows: int, columns: int, seed: int) -> bl.Model:
 
 
 FAMILIES = {"split": market_split, "knapsack": knapsack, "wavy": wavy}
-DEFAULT_MODELS = ["split:5:36:1", "knapsack:15:100:1", "wavy:14:56:1"]
+DEFAULT_MODELS = ["knapsack:15:100:1", "wavy:10:50:1", "split:5:32:1"]
 
 
 def model_named(name: str) -> bl.Model:
