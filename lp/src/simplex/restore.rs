@@ -80,6 +80,18 @@ impl Simplex {
                 matching.wanted.push(self.want(member, weight, position, false));
             }
         }
+        if self.factor.is_dense() {
+            // Every position is listed then, and most still hold the same member.
+            let (basis, pricing) = (&mut self.basis, &mut self.pricing);
+            matching.wanted.retain(|&Wanted { member, weight, home, .. }| {
+                let is_there = basis.members[home as usize] == member;
+                if is_there {
+                    basis.states[home as usize].weight = f64::from(weight);
+                    pricing.note(home as usize);
+                }
+                !is_there
+            });
+        }
         matching.open.extend(matching.wanted.iter().map(|wanted| wanted.home));
     }
 

@@ -155,6 +155,13 @@ impl<'a> Heuristics<'a> {
         ALL.into_iter().filter(|&heuristic| Self::applies(heuristic, environment)).find_map(
             |heuristic| {
                 let (share, least_budget) = match heuristic {
+                    // With nothing but functions, every node's projection does much the same.
+                    Heuristic::Pieces
+                        if environment.incumbent.best.is_some()
+                            && !environment.relaxation.problem.has_discrete_columns() =>
+                    {
+                        (0.05, 50_000)
+                    }
                     Heuristic::Pieces => (0.12, 50_000),
                     Heuristic::Dive => (0.15, 200_000),
                     Heuristic::Pump => (0.05, 2_000_000),

@@ -207,7 +207,7 @@ impl<'a> Aids<'a> {
         self.take_bound([before, boxes.bound()], trees_bound, work, run);
         // Their bound rises steadily, so once ahead they stay there; but they start far behind.
         if boxes.bound() > trees_bound.max(before) {
-            self.for_bounds.share = LEADING_BOXES;
+            self.for_bounds.share = LEADING_BOXES / self.need;
         } else if run.work < TRIAL_OF_BOXES * self.first_work {
             self.for_bounds.share = self.for_bounds.share.max(1.0);
         }
