@@ -44,10 +44,12 @@ FAMILIES = {
     "switched": Family(switches.plants, 1e12),
     "turbines": Family(switches.turbines, 1e12),
     "pipes": Family(switches.pipes),
+    "routes": Family(switches.routes, 1e12),
     "sums": Family(sums.small),
     "stocks": Family(horizons.short, 1e12),
     "depots": Family(sums.medium, medium=True),
     "horizons": Family(horizons.long, 1e12, medium=True),
     "season": Family(horizons.season, medium=True, by_default=False),
+    "layers": Family(medium.layers, medium=True, by_default=False),
     "medium": Family(medium.any_kind, 1e12, medium=True),
 }

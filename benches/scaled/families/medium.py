@@ -2,7 +2,7 @@
 
 import random
 
-from ..model import Kind, Model, ones
+from ..model import INF, Kind, Model, ones
 from .curves import Points, continued
 from .logic import facilities
 from .plants import storage_plan
@@ -34,6 +34,26 @@ def projects(rng: random.Random) -> Model:
         extra = model.variable(Kind.MONEY if k % 2 else Kind.QUANTITY, upper=10, cost=0.7)
         terms = dict(zip(picks, column, strict=True)) | {extra: -1}
         model.row(terms, upper=sum(column) // 2, kind=model.variables[extra].kind)
+    return model
+
+
+def layers(rng: random.Random, growth: float) -> Model:
+    """The least output of a network of rectifiers, perhaps with a limit on another."""
+    model = Model()
+    units = {model.variable(lower=-10, upper=10): 10.0 for _ in range(rng.randint(4, 5))}
+    for _ in range(2):
+        before, units = units, {}
+        for _ in range(14):
+            weights = {name: rng.randint(-16, 16) / 32 for name in before}
+            total, bias = model.variable(lower=-INF), rng.randint(-3, 3)
+            reach = 4 + sum(abs(weights[name]) * most for name, most in before.items())
+            model.equation(weights | {total: -1}, bias)
+            units[model.curve(total, [(-reach, 0), (0, 0), (reach, reach)], 0, Kind.QUANTITY)] = (
+                reach
+            )
+    model.costs |= {name: rng.choice([-3, -2, -1, 1, 2, 3]) for name in units}
+    if rng.random() < 0.5:
+        model.row(ones(rng.sample(list(units), 3)), upper=25)
     return model
 
 

@@ -155,3 +155,41 @@ def pipes(rng: random.Random, growth: float) -> Model:
     for balance, demand in zip(balances[1:], demands[1:], strict=True):
         model.equation(balance, demand)
     return model
+
+
+def routes(rng: random.Random, growth: float) -> Model:
+    """Wells that are shut or flow to one manifold, whose pressure rises with what it takes."""
+    model, lifts = Model(), []
+    heads = [model.variable(lower=10, upper=rng.choice([40, 40, 50])) for _ in range(2)]
+    loads: list[list[str]] = [[] for _ in heads]
+    for _ in range(rng.randint(2, 3)):
+        lift, head = model.variable(cost=rng.randint(1, 3)), model.variable()
+        axis, peak = [0.0, rng.randint(3, 9), rng.randint(12, 25)], rng.randint(20, 60)
+        rates, has_head = [0, peak * rng.randint(2, 8) / 10, peak], rng.random() < 0.7
+        if has_head:
+            rate = model.variable(cost=-rng.randint(2, 6))
+            values = [flow * share for flow in rates for share in (1, 0.875, 0.5)]
+            model.functions.append(Function([lift, head], rate, [axis, [10, 25, 40]], values))
+        else:
+            points = list(zip(axis, rates, strict=True))
+            rate = model.curve(lift, points, -rng.randint(2, 6), Kind.QUANTITY)
+        parts = [
+            (model.integer(cost=rng.randint(0, 20)), model.variable(), model.variable())
+            for _ in heads
+        ]
+        for (on, gas, liquid), manifold, load in zip(parts, heads, loads, strict=True):
+            model.row({gas: 1, on: -rng.choice([axis[-1], 1000 * growth])}, upper=0)
+            model.row({gas: 1, on: -rng.choice([0, 2])}, lower=0)
+            model.row({liquid: 1, on: -peak}, upper=0)
+            if has_head:
+                model.row({head: 1, manifold: -1, on: 40}, upper=40)
+                model.row({head: 1, manifold: -1, on: -40}, lower=-40)
+            load.append(liquid)
+        model.row(ones([part[0] for part in parts]), rng.choice([-INF, -INF, 1]), 1, Kind.PURE)
+        model.equation(ones([part[1] for part in parts]) | {lift: -1})
+        model.equation(ones([part[2] for part in parts]) | {rate: -1})
+        lifts.append(lift)
+    for manifold, load in zip(heads, loads, strict=True):
+        model.equation(dict.fromkeys(load, -rng.choice([0.25, 0.5])) | {manifold: 1}, 10)
+    model.row(ones(lifts), upper=rng.randint(15, 50))
+    return model
