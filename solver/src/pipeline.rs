@@ -196,6 +196,9 @@ impl Run<'_, '_> {
             (values, outcome) = (back(&mended), mended);
         }
         match values {
+            Ok(values) if route.is_detected() => {
+                restated(Outcome { values, ..outcome }, self.model, settings.gap)
+            }
             Ok(values) => Outcome { values, ..outcome },
             Err(violation) => {
                 let note = format!("the solution found fails the final check: {violation}");
@@ -221,6 +224,21 @@ impl Run<'_, '_> {
         second.nodes += first.nodes;
         second.iterations += first.iterations;
         Ok(with_solution_of(first, second, self.model, settings.gap))
+    }
+}
+
+/// The outcome with the objective of its own values, which the way back from detected functions may
+/// have moved in the last digits. Those do not reopen a gap that is closed.
+fn restated(outcome: Outcome, model: &Model, gap: f64) -> Outcome {
+    let (Some(values), sign) = (&outcome.values, model.objective.sense.sign()) else {
+        return outcome;
+    };
+    let objective = model.objective.value(values);
+    let bound = outcome.bound.map(|bound| sign * f64::min(sign * bound, sign * objective));
+    let is_open = relative_gap(Some(objective), bound).is_none_or(|left| left > gap);
+    match outcome.status == Status::Optimal && is_open {
+        true => outcome,
+        false => Outcome { objective: Some(objective), bound, ..outcome },
     }
 }
 

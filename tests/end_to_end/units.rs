@@ -42,3 +42,17 @@ fn rows_rounded_to_seven_digits_are_feasible_and_a_real_conflict_is_not() {
         }
     }
 }
+
+#[test]
+fn the_stated_objective_is_that_of_the_values_after_detection() {
+    let (text, folder) = (include_str!("units/detected_flow_of_a_rounding.json"), Folder::new());
+    folder.write("model.json", text);
+    let answer = folder.solve("model.json --no-presolve --gap 1e-6 --threads 1");
+    let objective = &serde_json::from_str::<serde_json::Value>(text).unwrap()["objective"];
+    let term = |(name, cost): (&String, &serde_json::Value)| {
+        cost.as_f64().unwrap() * answer["values"][name].as_f64().unwrap()
+    };
+    let sum = objective["constant"].as_f64().unwrap()
+        + objective["terms"].as_object().unwrap().iter().map(term).sum::<f64>();
+    assert!((answer["objective"].as_f64().unwrap() - sum).abs() < 1e-10, "{sum} in {answer}");
+}

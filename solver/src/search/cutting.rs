@@ -121,23 +121,24 @@ impl NodeSolver<'_> {
         self.cut_account.at_root = self.relaxation.cuts();
     }
 
-    /// Whether the cuts add this `weight` to the rows' nonzeros, and yet have closed little of the gap
-    /// from a `first` bound.
-    pub fn has_poor_cuts(&self, weight: f64, first: f64, cutoff: f64) -> bool {
+    /// Whether the cuts add much to the rows' nonzeros, and yet have closed little of the gap from a
+    /// `first` bound. With functions in equations, a branch takes many pivots, and cuts slow each.
+    pub fn has_poor_cuts(&self, first: f64, cutoff: f64) -> bool {
         const LITTLE: f64 = 0.3;
+        let weight = if self.relaxation.problem.has_outputs_in_equations() { 0.125 } else { 0.5 };
         let nonzeros: usize = self.pool.active().map(|cut| cut.terms.len()).sum();
         nonzeros as f64 > weight * self.relaxation.problem.rows.nonzeros() as f64
             && self.bound - first < LITTLE * (cutoff - first)
     }
 
-    /// With functions in equations, a branch takes many pivots, and poor cuts slow each. They go now,
-    /// since a restart would make rows of them that no race could be rid of.
+    /// With functions in equations, poor cuts go now, since a restart would make rows of them that no
+    /// race could be rid of. Without a good incumbent to judge them by, they stay if integers abound.
     pub fn drop_heavy_cuts(&mut self, first: f64, run: &mut Run<'_>) {
         let (problem, cutoff) = (&self.relaxation.problem, run.incumbent.cutoff);
         if self.is_open(&run.incumbent)
-            && cutoff - first < first.abs()
+            && (cutoff - first < first.abs() || 2 * problem.blocks.len() >= problem.integers.len())
             && problem.has_outputs_in_equations()
-            && self.has_poor_cuts(0.125, first, cutoff)
+            && self.has_poor_cuts(first, cutoff)
         {
             let own = problem.sides.len();
             self.pool = Pool::new(problem);

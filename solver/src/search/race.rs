@@ -11,6 +11,8 @@ use serde::{Deserialize, Serialize};
 const HORIZON: f64 = 8.0;
 /// The least and the greatest share of the leader's work that another way gets.
 const SHARES: [f64; 2] = [0.015, 0.3];
+/// A way that began within this share of the gap of where the leader is now gets the greatest.
+const NEAR: f64 = 0.25;
 /// A turn is this share of all the work so far.
 const TURN: f64 = 0.05;
 
@@ -118,12 +120,16 @@ pub fn settle(paces: &mut [&mut Pace], way: usize, work: u64, total: u64, cutoff
         paces[way].credit -= work as f64;
         return;
     }
-    let horizon = HORIZON * total as f64;
+    let (horizon, leading) = (HORIZON * total as f64, paces[way].last);
     let (lead, needed) =
         (paces[way].forecast(horizon).min(cutoff), outlook(paces[way], total, cutoff).0);
     for (_, other) in paces.iter_mut().enumerate().filter(|other| other.0 != way) {
         let behind = ((lead - other.forecast(needed)) / other.slope()).exp2();
-        let share = if cutoff.is_finite() { SHARES[1] / behind.sqrt() } else { SHARES[1] };
+        // A young tree's bound stands still while it plunges and tries branches out.
+        let is_unproven = other.work() < leading.0
+            && other.samples[0].1 >= leading.1 - NEAR * (cutoff - leading.1);
+        let share =
+            if cutoff.is_finite() && !is_unproven { SHARES[1] / behind.sqrt() } else { SHARES[1] };
         other.credit +=
             work as f64 * if share > SHARES[0] { share.min(SHARES[1]) } else { SHARES[0] };
     }

@@ -207,8 +207,11 @@ fn rivals<'a>(first: &Way<'a>, first_bound: f64, work: u64, run: &mut Run<'_>) -
     let (root, mut rivals) = (&first.root, Vec::new());
     let problem = &root.relaxation.problem;
     if !problem.blocks.is_empty() {
+        // Cuts on the points seldom pay among equations, where the first tree has also had a long start.
+        let trial = if problem.has_outputs_in_equations() { work / 4 } else { work };
         let (root, rounds) = PointRounds::begin(root, run);
-        let (pace, fixed_with) = (Pace::new(root.bound, hastened(work)), run.incumbent.objective());
+        let (pace, fixed_with) =
+            (Pace::new(root.bound, hastened(trial)), run.incumbent.objective());
         rivals.push(Way {
             root,
             phase: Phase::Cutting(rounds),
@@ -217,7 +220,7 @@ fn rivals<'a>(first: &Way<'a>, first_bound: f64, work: u64, run: &mut Run<'_>) -
             held_records: Some(Vec::new()),
         });
     }
-    if root.has_poor_cuts(0.5, first_bound, run.incumbent.cutoff) {
+    if root.has_poor_cuts(first_bound, run.incumbent.cutoff) {
         let mut plain = NodeSolver::at_root(
             root.context,
             root.tightened_problem(),
