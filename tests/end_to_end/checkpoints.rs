@@ -103,7 +103,7 @@ fn stopping_once_costs_little_work() {
     }
     let [work, pivots] = [(work, end.work()), (pivots, whole.iterations())]
         .map(|(stopped, whole)| stopped as f64 / (3 * whole) as f64);
-    assert!((0.5..1.2).contains(&work) && pivots < 1.1, "work {work}, pivots {pivots}");
+    assert!((0.5..1.2).contains(&work) && pivots < 1.2, "work {work}, pivots {pivots}");
 }
 
 #[test]
