@@ -16,6 +16,14 @@ pub fn bits(mut word: u64) -> impl Iterator<Item = usize> {
     })
 }
 
+/// Empty words are passed so many at a time, which the compiler does in vectors.
+const STRIDE: usize = 8;
+
+#[inline(always)]
+fn is_void(words: &[u64; STRIDE]) -> bool {
+    words.iter().fold(0, |all, word| all | word) == 0
+}
+
 impl BitSet {
     /// The empty set, with room for members below `size`.
     pub fn new(size: usize) -> BitSet {
@@ -44,6 +52,30 @@ impl BitSet {
     #[inline(always)]
     pub fn contains(&self, member: usize) -> bool {
         self.words[member / 64] >> (member % 64) & 1 == 1
+    }
+
+    /// The first word from this one on that holds a member.
+    #[inline(always)]
+    pub(crate) fn first_word_from(&self, mut word: usize) -> Option<usize> {
+        while *self.words.get(word)? == 0 {
+            word += 1;
+            while self.words[word..].first_chunk().is_some_and(is_void) {
+                word += STRIDE;
+            }
+        }
+        Some(word)
+    }
+
+    /// The last word before this one that holds a member.
+    #[inline(always)]
+    pub(crate) fn last_word_before(&self, mut end: usize) -> Option<usize> {
+        while self.words[end.checked_sub(1)?] == 0 {
+            end -= 1;
+            while self.words[..end].last_chunk().is_some_and(is_void) {
+                end -= STRIDE;
+            }
+        }
+        Some(end - 1)
     }
 
     /// Takes every member out.

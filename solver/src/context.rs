@@ -5,6 +5,7 @@ use std::sync::LazyLock;
 use breakline_model::Model;
 
 use crate::Settings;
+use crate::audit::threshold;
 use crate::numerics::Units;
 use crate::parallel;
 use crate::problem::Problem;
@@ -18,7 +19,7 @@ pub enum Role {
     Main,
     /// An independent part of it, searched as hard but without a word.
     Component,
-    /// A heuristic's neighbourhood, searched lightly and on one thread.
+    /// A heuristic's neighbourhood, searched lightly.
     Heuristic,
 }
 
@@ -43,6 +44,7 @@ pub struct Task {
     /// The absolute gap at which the search ends.
     pub tolerance: f64,
     pub budget: u64,
+    pub threads: usize,
 }
 
 pub struct Found {
@@ -61,6 +63,8 @@ pub struct Context<'a> {
     pub stop: &'a Stop,
     pub stages: &'a Stages<'a>,
     pub role: Role,
+    /// The threads of a heuristic's search.
+    pub light_threads: usize,
     pub sub_solver: SubSolver,
     pub task_solver: TaskSolver,
 }
@@ -79,6 +83,26 @@ impl Context<'_> {
         parallel::map(tasks, self.threads(), |task| self.search(task))
     }
 
+    /// The same for tasks whose effort can be foreseen. The longest begin, and one that would keep the
+    /// other threads waiting is searched by all.
+    pub fn search_foreseen(&self, tasks: Vec<(Task, u64)>) -> Vec<Found> {
+        const LEAST_SHARED: u64 = 80_000_000;
+        let (threads, mut tasks) = (self.threads(), Vec::from_iter(tasks.into_iter().enumerate()));
+        tasks.sort_by_key(|(_, (_, effort))| std::cmp::Reverse(*effort));
+        let (mut left, mut count) = (tasks.iter().map(|task| task.1.1).sum::<u64>(), 0);
+        for (_, (task, effort)) in &mut tasks {
+            if *effort < threshold(LEAST_SHARED) || 3 * *effort * (threads as u64) < 4 * left {
+                break;
+            }
+            (task.threads, left, count) = (threads, left - *effort, count + 1);
+        }
+        let search = |(place, (task, _))| (place, self.search(task));
+        let mut found = parallel::map(tasks.split_off(count), threads, search);
+        found.extend(tasks.into_iter().map(search));
+        found.sort_by_key(|found| found.0);
+        found.into_iter().map(|found| found.1).collect()
+    }
+
     pub fn is_light(&self) -> bool {
         self.role == Role::Heuristic
     }
@@ -87,6 +111,10 @@ impl Context<'_> {
         // The system is asked once: it reads several files to answer.
         static CORES: LazyLock<usize> =
             LazyLock::new(|| std::thread::available_parallelism().map_or(1, usize::from));
-        if self.is_light() { 1 } else { self.settings.threads.unwrap_or_else(|| *CORES) }
+        if self.is_light() {
+            self.light_threads
+        } else {
+            self.settings.threads.unwrap_or_else(|| *CORES)
+        }
     }
 }

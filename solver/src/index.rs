@@ -41,6 +41,8 @@ ids! {
     AxisId,
     /// Columns that belong together in the constraint graph.
     ClusterId,
+    /// A column that no function determines, in a problem that follows slopes.
+    VariableId,
 }
 
 /// One item for each index of a kind.

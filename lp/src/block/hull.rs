@@ -53,11 +53,11 @@ pub fn outline(points: &Points, region: Region, side: Face, hull: &mut Vec<u32>)
     turn
 }
 
-/// Memory for sifting: a line's hull, and per point of a region, on how many hulls it is.
+/// Memory for sifting: a line's hull, and the points on those along the second axis, each after its place on that.
 #[derive(Clone, Debug, Default)]
 struct Sieve {
     hull: Vec<(u32, [f64; 2])>,
-    marks: Vec<u8>,
+    survivors: Vec<[u32; 2]>,
 }
 
 /// Extends a lower hull to a point, which has a number of the caller's.
@@ -92,46 +92,65 @@ fn is_vertex([ax, az]: [f64; 2], [bx, bz]: [f64; 2], [cx, cz]: [f64; 2]) -> bool
                     * (az.abs().max(cz.abs()) * run + rise * ax.abs().max(cx.abs())))
 }
 
+/// The flag of a point that lies below the chord of its two neighbours along each axis.
+const ALONG: [u8; 2] = [1, 2];
+
+/// Those flags for every point of a grid. Without one, a point is a vertex only at an edge of a region.
+fn bulges(points: &Points, sign: f64) -> Vec<u8> {
+    let (zs, mut flags) = (points.coordinate(2), vec![0; points.count()]);
+    for (axis, stride) in [points.width(), 1].into_iter().enumerate() {
+        let Some(count) = zs.len().checked_sub(2 * stride) else { continue };
+        let [[ax, bx, cx], [az, bz, cz]] = [points.coordinate(axis), zs]
+            .map(|values| [0, 1, 2].map(|step| &values[step * stride..][..count]));
+        for (at, flag) in flags[stride..][..count].iter_mut().enumerate() {
+            let (before, after) = (bx[at] - ax[at], cx[at] - bx[at]);
+            let sag = (cz[at] - bz[at]) * before - (bz[at] - az[at]) * after;
+            *flag |= ALONG[axis] * u8::from((sign * sag > 0.0) | (before * after == 0.0));
+        }
+    }
+    flags
+}
+
 impl Sieve {
     /// Writes, in order, the points of a grid's region that are on the hull of both their grid lines.
     fn sift(&mut self, points: &Points, region: Region, side: Face, kept: &mut Vec<u32>) {
-        const KEPT: u8 = 4;
         kept.clear();
         if region.without != Region::NO_POINT {
             kept.extend(points.within(region).map(|point| point as u32));
             return;
         }
-        let (Sieve { hull, marks }, width) = (self, points.width());
+        let (Sieve { hull, survivors }, width) = (self, points.width());
         let (first, last) = (points.at(region.first), points.at(region.last));
         let length = (region.last[1] - region.first[1] + 1) as usize;
         let [xs, ys, zs] = [0, 1, 2].map(|which| &points.coordinate(which)[first..=last]);
-        marks.clear();
-        marks.resize(zs.len(), 0);
         for &upper in side.as_uppers() {
-            let (sign, mark) = if upper { (-1.0, 2) } else { (1.0, 1) };
+            let sign = if upper { -1.0 } else { 1.0 };
+            let bulges = &points.bulges[usize::from(upper)].get_or_init(|| bulges(points, sign))
+                [first..=last];
+            survivors.clear();
             for start in (0..zs.len()).step_by(width) {
+                let is_edge = start == 0 || start + length == zs.len();
+                let (across, end) = (if is_edge { 0 } else { ALONG[0] }, start + length - 1);
                 hull.clear();
-                for at in start..start + length {
-                    push_vertex(hull, at as u32, [ys[at], sign * zs[at]]);
+                for (at, &own) in (start..).zip(&bulges[start..=end]) {
+                    let along = if at == start || at == end { 0 } else { ALONG[1] };
+                    if !own & (across | along) == 0 {
+                        push_vertex(hull, at as u32, [ys[at], sign * zs[at]]);
+                    }
                 }
-                hull.iter().for_each(|vertex| marks[vertex.0 as usize] |= mark);
+                survivors.extend(hull.iter().map(|vertex| [vertex.0 - start as u32, vertex.0]));
             }
-            for start in 0..length {
+            survivors.sort_unstable();
+            for line in survivors.chunk_by(|a, b| a[0] == b[0]) {
                 hull.clear();
-                for at in (start..zs.len()).step_by(width) {
-                    if marks[at] & mark != 0 {
-                        push_vertex(hull, at as u32, [xs[at], sign * zs[at]]);
-                    }
+                for &[_, at] in line {
+                    push_vertex(hull, at, [xs[at as usize], sign * zs[at as usize]]);
                 }
-                for &(at, _) in hull.iter() {
-                    if marks[at as usize] & KEPT == 0 {
-                        marks[at as usize] |= KEPT;
-                        kept.push(first as u32 + at);
-                    }
-                }
+                kept.extend(hull.iter().map(|vertex| first as u32 + vertex.0));
             }
         }
         kept.sort_unstable();
+        kept.dedup();
     }
 }
 

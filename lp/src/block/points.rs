@@ -35,6 +35,8 @@ pub struct Points {
     /// Per coordinate, its range and its ordinary spread.
     extents: Vec<((f64, f64), f64)>,
     runs: [OnceLock<Vec<Stretch>>; 2],
+    /// In a grid, per side of the last coordinate.
+    pub(super) bulges: [OnceLock<Vec<u8>>; 2],
 }
 
 impl Points {
@@ -68,6 +70,7 @@ impl Points {
             width,
             last_line: (count / width - 1) as u32,
             runs: Default::default(),
+            bulges: Default::default(),
         }
     }
 

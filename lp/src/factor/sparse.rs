@@ -14,6 +14,9 @@ use crate::{Lines, SparseVector};
 const MOST_UPDATES: usize = 250;
 /// Above this share of nonzeros in recent results, marking costs more than visiting every slot.
 const HYPERSPARSE_SHARE: f64 = 0.2;
+/// Below this share and from this size, a solve reaches so few updates that it pays to look them up.
+const VERY_SPARSE_SHARE: f64 = 0.02;
+const LARGE: usize = 1000;
 
 #[derive(Clone, Debug, Default)]
 pub struct SparseLu {
@@ -27,12 +30,16 @@ pub struct SparseLu {
     reciprocal: Vec<f64>,
     lower_columns: Lines,
     lower_rows: Lines,
-    has_lower_column: BitSet,
     upper_columns: Lines,
     upper_rows: GrowingLines,
     /// Per update, the multiples of other slots that are subtracted from the retired one.
     transformations: Lines,
     retired: Vec<u32>,
+    /// Where solves are very sparse, the same by slot: the multiples of it that later ones lose.
+    dependents: GrowingLines,
+    has_dependents: bool,
+    /// The slots with those, or with a column in L.
+    has_followers: BitSet,
     /// The entering column after L and the transformations; the leaving row after U.
     spike: Vec<(u32, f64)>,
     partial_row: Vec<(u32, f64)>,
@@ -40,7 +47,7 @@ pub struct SparseLu {
     /// Recent share of nonzeros per purpose, for solves and then transposed solves.
     density: [[f64; 3]; 2],
     /// Entries that updates have added, and the sum of that number over the updates.
-    added: usize,
+    added: f64,
     carried: u64,
     pub work: u64,
 }
@@ -69,11 +76,12 @@ impl Scratch {
     #[inline(always)]
     fn ascend<const MARK: bool>(
         &mut self,
-        words: usize,
         filter: impl Fn(usize) -> u64,
         mut visit: impl FnMut(&mut Self, usize),
     ) {
-        for word in 0..words {
+        let mut next = 0;
+        while let Some(word) = self.marks.first_word_from(next) {
+            next = word + 1;
             let mut ahead = filter(word);
             let mut left = self.marks.words[word] & ahead;
             while left != 0 {
@@ -85,13 +93,9 @@ impl Scratch {
         }
     }
 
-    /// Takes out the nonzeros of the first `count` slots, downwards; a visit may fill earlier ones.
+    /// Takes out the nonzeros, downwards; a visit may fill earlier slots.
     #[inline(always)]
-    fn drain_descending<const MARK: bool>(
-        &mut self,
-        count: usize,
-        mut visit: impl FnMut(&mut Self, usize, f64),
-    ) {
+    fn drain_descending<const MARK: bool>(&mut self, mut visit: impl FnMut(&mut Self, usize, f64)) {
         let mut take = |scratch: &mut Self, slot: usize| {
             let value = std::mem::take(&mut scratch.values[slot]);
             if value.abs() > ZERO {
@@ -99,17 +103,19 @@ impl Scratch {
             }
         };
         if MARK {
-            for word in (0..count.div_ceil(64)).rev() {
+            let mut end = self.marks.words.len();
+            while let Some(word) = self.marks.last_word_before(end) {
+                end = word;
                 while let Some(bit) = self.marks.words[word].checked_ilog2() {
                     self.marks.words[word] ^= 1 << bit;
                     take(self, word * 64 + bit as usize);
                 }
             }
         } else {
-            (0..count).rev().for_each(|slot| take(self, slot));
-            self.operations += count;
+            (0..self.values.len()).rev().for_each(|slot| take(self, slot));
+            self.operations += self.values.len();
+            self.marks.clear();
         }
-        self.marks.words.fill(0);
     }
 }
 
@@ -127,7 +133,7 @@ impl SparseLu {
         self.row_of_slot.clear();
         self.position_of_slot.clear();
         self.reciprocal.clear();
-        self.has_lower_column.reset(size);
+        self.has_followers.reset(size);
         for (slot, pivot) in found.pivots.iter().enumerate() {
             self.slot_of_row[pivot.row] = slot as u32;
             self.slot_of_position[pivot.position] = slot as u32;
@@ -135,7 +141,7 @@ impl SparseLu {
             self.position_of_slot.push(pivot.position as u32);
             self.reciprocal.push(1.0 / pivot.value);
             if found.lower.length(slot) > 0 {
-                self.has_lower_column.insert(slot);
+                self.has_followers.insert(slot);
             }
         }
         found.lower.map_indices(&self.slot_of_row);
@@ -148,9 +154,12 @@ impl SparseLu {
         self.work += found.work;
         self.transformations.clear();
         self.retired.clear();
+        self.has_dependents =
+            size >= LARGE && self.density[0][Purpose::Pivot as usize] < VERY_SPARSE_SHARE;
+        self.dependents.reset(if self.has_dependents { size } else { 0 });
         self.scratch.values.resize(size, 0.0);
         self.scratch.marks.reset(size);
-        (self.added, self.carried) = (0, 0);
+        (self.added, self.carried) = (0.0, 0);
         Ok(())
     }
 
@@ -183,7 +192,7 @@ impl SparseLu {
         self.work += (50
             + std::mem::take(&mut self.scratch.operations)
             + 6 * vector.count
-            + self.retired.len()) as u64;
+            + self.size / 256) as u64;
     }
 
     fn load<const MARK: bool>(scratch: &mut Scratch, vector: &mut SparseVector, slot_of: &[u32]) {
@@ -203,30 +212,34 @@ impl SparseLu {
     fn forward<const MARK: bool>(&mut self, vector: &mut SparseVector, purpose: Purpose) {
         let scratch = &mut self.scratch;
         Self::load::<MARK>(scratch, vector, &self.slot_of_row);
-        let with_column = &self.has_lower_column.words;
+        let (followed, pushes) = (&self.has_followers.words, MARK && self.has_dependents);
         scratch.ascend::<MARK>(
-            with_column.len(),
-            |word| with_column[word],
+            |word| followed[word],
             |scratch, slot| {
                 let value = scratch.values[slot];
-                if value.abs() > ZERO {
+                if value.abs() > ZERO && slot < self.size {
                     scratch.subtract::<MARK>(value, self.lower_columns.slices(slot));
+                }
+                if pushes && value != 0.0 {
+                    scratch.subtract::<MARK>(value, self.dependents.slices(slot));
+                    scratch.values[slot] = if self.reciprocal[slot] == 0.0 { 0.0 } else { value };
                 }
             },
         );
-        for (update, &old) in self.retired.iter().enumerate() {
-            let value = std::mem::take(&mut scratch.values[old as usize])
-                - self.transformations.dot(update, &scratch.values);
-            if value != 0.0 {
-                scratch.values[self.size + update] = value;
-                scratch.marks.insert(self.size + update);
+        if !pushes {
+            for (update, &old) in self.retired.iter().enumerate() {
+                let value = std::mem::take(&mut scratch.values[old as usize])
+                    - self.transformations.dot(update, &scratch.values);
+                if value != 0.0 {
+                    scratch.values[self.size + update] = value;
+                    scratch.marks.insert(self.size + update);
+                }
             }
+            scratch.operations += self.transformations.nonzeros() + self.retired.len();
         }
-        scratch.operations += self.transformations.nonzeros();
         if purpose == Purpose::Pivot {
             self.spike.clear();
             scratch.ascend::<false>(
-                scratch.marks.words.len(),
                 |_| u64::MAX,
                 |scratch, slot| {
                     if scratch.values[slot].abs() > ZERO {
@@ -235,7 +248,7 @@ impl SparseLu {
                 },
             );
         }
-        scratch.drain_descending::<MARK>(self.reciprocal.len(), |scratch, slot, value| {
+        scratch.drain_descending::<MARK>(|scratch, slot, value| {
             let value = value * self.reciprocal[slot];
             if value != 0.0 {
                 vector.push(self.position_of_slot[slot] as usize, value);
@@ -251,7 +264,6 @@ impl SparseLu {
             self.partial_row.clear();
         }
         scratch.ascend::<MARK>(
-            scratch.marks.words.len(),
             |_| u64::MAX,
             |scratch, slot| {
                 let value = std::mem::take(&mut scratch.values[slot]);
@@ -265,17 +277,16 @@ impl SparseLu {
                 }
             },
         );
-        for (update, &old) in self.retired.iter().enumerate().rev() {
-            let value = std::mem::take(&mut scratch.values[self.size + update]);
-            if value.abs() > ZERO {
-                scratch.values[old as usize] = value;
-                scratch.marks.insert(old as usize);
+        scratch.drain_descending::<MARK>(|scratch, slot, value| {
+            if let Some(update) = slot.checked_sub(self.size) {
+                let old = self.retired[update] as usize;
+                scratch.values[old] = value;
+                scratch.marks.insert(old);
                 scratch.subtract::<MARK>(value, self.transformations.slices(update));
+            } else {
+                vector.push(self.row_of_slot[slot] as usize, value);
+                scratch.subtract::<MARK>(value, self.lower_rows.slices(slot));
             }
-        }
-        scratch.drain_descending::<MARK>(self.size, |scratch, slot, value| {
-            vector.push(self.row_of_slot[slot] as usize, value);
-            scratch.subtract::<MARK>(value, self.lower_rows.slices(slot));
         });
     }
 
@@ -286,6 +297,15 @@ impl SparseLu {
         let others = self.partial_row.iter().filter(|entry| entry.0 != old);
         self.transformations
             .push_line(others.map(|&(slot, value)| (slot as usize, -value / reciprocal)));
+        if self.has_dependents {
+            let terms = self.transformations.line(self.retired.len());
+            for (slot, multiple) in terms.chain([(old as usize, -1.0)]) {
+                self.dependents.append(slot, new as u32, multiple);
+                self.has_followers.insert(slot);
+            }
+            self.dependents.spans.push(Span::default());
+        }
+        self.has_followers.words.resize((new + 1).div_ceil(64), 0);
         self.retired.push(old);
         for &(slot, value) in self.spike.iter().filter(|entry| entry.0 != old) {
             self.upper_columns.push(slot as usize, value);
@@ -298,8 +318,13 @@ impl SparseLu {
         self.position_of_slot.push(position as u32);
         self.scratch.values.push(0.0);
         self.scratch.marks.words.resize((new + 1).div_ceil(64), 0);
-        let reached = self.density[0][Purpose::Pivot as usize].max(0.1);
-        self.added += 2 + self.partial_row.len() + (reached * self.spike.len() as f64) as usize;
+        let density = self.density[0][Purpose::Pivot as usize];
+        let (transformed, reached) = match self.has_dependents {
+            true => (4.0 * density.max(0.005), density.max(0.005)),
+            false => (1.0, density.max(0.1)),
+        };
+        self.added +=
+            transformed * (2 + self.partial_row.len()) as f64 + reached * self.spike.len() as f64;
         self.carried += self.added as u64;
         self.work += 5 * (self.spike.len() + self.partial_row.len()) as u64;
     }
@@ -307,7 +332,7 @@ impl SparseLu {
     /// Refactorising pays once the solves have spent as much on the updates as it would cost.
     pub fn is_worn(&self) -> bool {
         const SOLVES_PER_UPDATE: u64 = 2;
-        self.retired.len() >= MOST_UPDATES + self.size / 50
+        self.retired.len() >= MOST_UPDATES + self.size / if self.has_dependents { 10 } else { 50 }
             || (self.retired.len() >= 20
                 && SOLVES_PER_UPDATE * self.carried > 2 * self.elimination.work)
     }
@@ -329,10 +354,16 @@ struct GrowingLines {
 }
 
 impl GrowingLines {
-    fn copy_from(&mut self, lines: &Lines) {
+    /// Makes it so many empty lines.
+    fn reset(&mut self, count: usize) {
         self.spans.clear();
+        self.spans.resize(count, Span::default());
         self.index.clear();
         self.value.clear();
+    }
+
+    fn copy_from(&mut self, lines: &Lines) {
+        self.reset(0);
         for line in 0..lines.count() {
             let length = lines.length(line) as u32;
             self.spans.push(Span { start: self.index.len() as u32, length, room: length });

@@ -87,7 +87,7 @@ impl Simplex {
             }
             Basic::Ghost(edge) => (0.0, 0.0, self.blocks[edge.block as usize].primal_tolerance),
         };
-        state.tolerance += LAST_DIGITS * state.value.abs();
+        state.tolerance = self.leniency * state.tolerance + LAST_DIGITS * state.value.abs();
     }
 
     /// Puts a member at a position whose old member has been released.

@@ -3,6 +3,7 @@
 use super::basis::Basic;
 use super::pivot::Pivoted;
 use super::ratio::{PivotRow, Step};
+use super::watchdog::Watchdog;
 use super::{Buffers, Limits, Place, Simplex, Stale, Status};
 use crate::tolerance::{PERTURBATION, PIVOT, PIVOT_DOUBTFUL, PIVOT_LAST_RESORT};
 
@@ -21,6 +22,7 @@ impl Simplex {
         let (mut stalled, mut cutoff, start) = (0, limits.cutoff, self.pivots);
         self.setbacks = 0;
         let mut least_rate = PIVOT;
+        let mut watchdog = Watchdog::new(start, self.row_count() + self.blocks.len());
         loop {
             if self.stale != Stale::Nothing || self.factor.is_worn() {
                 self.stale = Stale::Factor;
@@ -31,7 +33,9 @@ impl Simplex {
                 return status;
             }
             self.is_careful |= self.setbacks > FEW_SETBACKS + (self.pivots - start) / 100;
-            if self.setbacks > MANY_SETBACKS + (self.pivots - start) / 10 {
+            if self.setbacks > MANY_SETBACKS + (self.pivots - start) / 10
+                || watchdog.barks(self.pivots, self.objective)
+            {
                 return Status::Trouble;
             }
             let Some(is_above) = self.prepare_leaving(position) else { continue };

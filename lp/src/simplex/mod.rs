@@ -27,6 +27,7 @@ mod snapshot;
 mod solution;
 mod start;
 mod verdict;
+mod watchdog;
 
 pub use certificate::Certificate;
 pub use costly::Costly;
@@ -191,6 +192,8 @@ pub struct Simplex {
     costs_are_modified: bool,
     /// Set by numerical trouble, until the solve ends: factorise with a stricter threshold, and never as an inverse.
     is_careful: bool,
+    /// The share of their tolerances by which basic values may pass their bounds.
+    leniency: f64,
     setbacks: u64,
     /// The largest change of a basic value since they were computed; its rounding error is still in them.
     largest_change: f64,
@@ -260,6 +263,20 @@ impl Simplex {
             Some(Status::Unbounded) => Status::Trouble,
             Some(status) => status,
         }
+    }
+
+    /// Solves again with far tighter bounds on the basic values, and refines those. That mostly gives a
+    /// solution as clean as wide arithmetic would, for far less. Returns whether it found an optimum.
+    pub fn solve_strictly(&mut self, limits: Limits<'_>) -> bool {
+        const LENIENCY: f64 = 1e-4;
+        let pivots = self.pivots + limits.pivots.min(100 + self.row_count() as u64);
+        (self.leniency, self.stale, self.is_careful) = (LENIENCY, Stale::Factor, true);
+        let status = self.optimise(Limits { cutoff: f64::INFINITY, pivots, ..limits });
+        (self.leniency, self.is_careful) = (1.0, false);
+        if self.costs_are_modified {
+            self.restore_costs();
+        }
+        status == Some(Status::Optimal)
     }
 
     /// Solves for new costs from an optimal basis, which the primal simplex keeps feasible.

@@ -240,12 +240,29 @@ impl Simplex {
                 .map(|(reduced, value)| reduced * value)
                 .sum::<f64>();
         total.relist(self.rows.count());
+        if self.leniency < 1.0 {
+            self.pending.copy_from(total);
+        }
         self.factor.solve(total, Purpose::Other);
         for position in 0..self.row_count() {
             self.basis.states[position].value = -self.buffers.spare.values[position];
             self.copy_bounds(position);
         }
         self.pricing.note_all();
+        if self.leniency < 1.0 {
+            self.refine_values();
+        }
+    }
+
+    /// Adds the basic part to the nonbasic one, which is pending, and follows what is left over.
+    #[cold]
+    fn refine_values(&mut self) {
+        for (&member, state) in self.basis.members.iter().zip(&self.basis.states) {
+            load_column(&self.columns, &self.blocks, member, &mut self.buffers.column);
+            let entries = self.buffers.column.entries();
+            entries.for_each(|(row, entry)| self.pending.add(row, entry * state.value));
+        }
+        self.follow_pending();
     }
 
     /// Lets the basic values follow the moves of nonbasic variables and keys.

@@ -109,6 +109,7 @@ impl Simplex {
             in_phase_one: false,
             costs_are_modified: false,
             is_careful: false,
+            leniency: 1.0,
             setbacks: 0,
             largest_change: 0.0,
             crossed_bounds: 0,

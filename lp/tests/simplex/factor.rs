@@ -27,6 +27,24 @@ fn dense(vector: &SparseVector, size: usize) -> Vec<f64> {
     values
 }
 
+fn lines(columns: &[Column]) -> Lines {
+    let mut lines = Lines::default();
+    columns.iter().for_each(|column| lines.push_line(column.iter().copied()));
+    lines
+}
+
+/// Lets a column enter where its pivot is largest.
+fn enter(factor: &mut Factor, columns: &mut [Column], entering: Column) {
+    let (mut column, mut row) =
+        (vector(&entering, columns.len()), SparseVector::new(columns.len()));
+    factor.solve(&mut column, Purpose::Pivot);
+    if let Some((position, _)) = column.entries().max_by(|a, b| a.1.abs().total_cmp(&b.1.abs())) {
+        factor.inverse_row(position, &mut row);
+        factor.update(position, &column, &row, None);
+        columns[position] = entering;
+    }
+}
+
 /// `largest` is the largest solution so far: updates inherit the errors of a worse basis before them.
 fn assert_solves(
     factor: &mut Factor,
@@ -63,11 +81,6 @@ fn solves_stay_accurate_through_repairs_and_updates() {
         let method = if seed % 5 == 0 { Method::Dense } else { Method::Sparse(0.1) };
         let mut columns: Vec<Column> =
             (0..size).map(|_| random_column(&mut dice, size, density)).collect();
-        let lines = |columns: &[Column]| {
-            let mut lines = Lines::default();
-            columns.iter().for_each(|column| lines.push_line(column.iter().copied()));
-            lines
-        };
         let mut factor = Factor::default();
         if let Err(repairs) = factor.factorize(&lines(&columns), method) {
             repairs.into_iter().for_each(|(position, row)| columns[position] = vec![(row, 1.0)]);
@@ -77,15 +90,36 @@ fn solves_stay_accurate_through_repairs_and_updates() {
         for _ in 0..30 {
             let entering = random_column(&mut dice, size, density);
             assert_solves(&mut factor, &columns, &entering, &mut largest, seed);
-            let (mut column, mut row) = (vector(&entering, size), SparseVector::new(size));
-            factor.solve(&mut column, Purpose::Pivot);
-            if let Some((position, _)) =
-                column.entries().max_by(|a, b| a.1.abs().total_cmp(&b.1.abs()))
-            {
-                factor.inverse_row(position, &mut row);
-                factor.update(position, &column, &row, None);
-                columns[position] = entering;
+            enter(&mut factor, &mut columns, entering);
+        }
+    }
+}
+
+#[test]
+fn a_large_staircase_stays_accurate_through_hundreds_of_updates() {
+    const SIZE: usize = 2000;
+    for seed in cases(3) {
+        let (mut dice, mut factor, mut largest) = (Dice::new(seed), Factor::default(), 1.0);
+        let mut columns: Vec<Column> = (0..SIZE).map(|row| vec![(row, 1.0)]).collect();
+        for step in 0..1200 {
+            if step % 400 == 0 {
+                assert_eq!(factor.factorize(&lines(&columns), Method::Sparse(0.1)), Ok(()));
             }
+            // Most steps fall into a few periods, so that updates build on each other.
+            let first = dice.0.random_range(0..if step % 4 == 0 { SIZE - 3 } else { 150 });
+            let entering: Column = (first..first + 3)
+                .map(|row| (row, dice.number()))
+                .filter(|entry| entry.1 != 0.0)
+                .collect();
+            if step % 10 == 0 {
+                let side = if step % 50 == 0 {
+                    random_column(&mut dice, SIZE, 0.5)
+                } else {
+                    entering.clone()
+                };
+                assert_solves(&mut factor, &columns, &side, &mut largest, seed);
+            }
+            enter(&mut factor, &mut columns, entering);
         }
     }
 }

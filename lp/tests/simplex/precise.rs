@@ -28,6 +28,24 @@ fn wide_arithmetic_agrees_from_any_basis() {
 }
 
 #[test]
+fn a_strict_solve_mends_a_row_that_the_tolerance_let_pass() {
+    let program = Program {
+        cost: vec![1.0, 2.0],
+        lower: vec![0.0; 2],
+        upper: vec![1.0; 2],
+        rows: vec![Row::new(vec![(0, 1.0), (1, 1.0)], 1.0 + 2e-8, INF)],
+        blocks: Vec::new(),
+    };
+    let (mut simplex, mut values) = (Simplex::new(&program), Vec::new());
+    assert_eq!(simplex.solve(Limits::NONE), Status::Optimal);
+    simplex.write_values(&mut values);
+    assert!(values[0].min(1.0) + values[1] < 1.0 + 1e-8, "{values:?}");
+    assert!(simplex.solve_strictly(Limits::NONE) && !simplex.is_precise());
+    simplex.write_values(&mut values);
+    assert!(values[0] == 1.0 && (values[1] - 2e-8).abs() < 1e-15, "{values:?}");
+}
+
+#[test]
 fn a_tiny_gain_over_a_long_way_is_taken() {
     // The second column is cheaper by a part in a billion, and neither has an upper bound.
     for (side, status) in [(1e12, Status::Optimal), (INF, Status::Unbounded)] {

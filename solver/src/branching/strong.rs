@@ -10,7 +10,7 @@ use crate::problem::Problem;
 use crate::relaxation::Relaxation;
 
 /// The observations on each side after which pseudocosts are trusted.
-const RELIABLE: u32 = 4;
+const RELIABLE: u32 = 2;
 const TRIAL_PIVOTS: u64 = 40;
 
 pub enum Choice {
@@ -38,14 +38,6 @@ pub struct Selector {
     basis: Snapshot,
 }
 
-/// The product rule, with a floor that keeps a gain of zero from hiding the other child's.
-#[inline]
-fn score(gains: [f64; 2], candidate: &Candidate, floor: f64) -> f64 {
-    let tie_break = 1.0 + candidate.upward * (1.0 - candidate.upward);
-    let weight = if matches!(candidate.subject, Subject::Driver(_)) { driver::WEIGHT } else { 1.0 };
-    weight * (gains[0] + floor * tie_break) * (gains[1] + floor * tie_break)
-}
-
 impl Selector {
     pub fn new(problem: &Problem) -> Selector {
         let pseudocosts = Pseudocosts::new(problem);
@@ -70,6 +62,16 @@ impl Selector {
         }
     }
 
+    /// The product rule, with a floor that keeps a gain of zero from hiding the other child's.
+    #[inline]
+    fn score(&self, gains: [f64; 2], candidate: &Candidate, floor: f64) -> f64 {
+        let gains = self.inference.credited(gains, candidate, &self.pseudocosts);
+        let tie_break = 1.0 + candidate.upward * (1.0 - candidate.upward);
+        let weight =
+            if matches!(candidate.subject, Subject::Driver(_)) { driver::WEIGHT } else { 1.0 };
+        weight * (gains[0] + floor * tie_break) * (gains[1] + floor * tie_break)
+    }
+
     fn is_reliable(&self, subject: Subject) -> bool {
         !(matches!(subject, Subject::Integer(_)) || self.tries_all)
             || self.pseudocosts.experience(subject) >= RELIABLE
@@ -86,21 +88,12 @@ impl Selector {
     ) -> Choice {
         const LOOKAHEAD: usize = 6;
         let floor = 1e-4 * self.pseudocosts.mean_gain() + 1e-30;
-        self.ranking.clear();
-        self.ranking.extend(candidates.iter().enumerate().map(|(k, candidate)| {
-            (
-                score(
-                    self.inference.credited(
-                        self.pseudocosts.gains(candidate),
-                        candidate,
-                        &self.pseudocosts,
-                    ),
-                    candidate,
-                    floor,
-                ),
-                k,
-            )
-        }));
+        let mut ranking = std::mem::take(&mut self.ranking);
+        let estimates =
+            candidates.iter().map(|it| self.score(self.pseudocosts.gains(it), it, floor));
+        ranking.clear();
+        ranking.extend(estimates.zip(0..));
+        self.ranking = ranking;
         let by_estimate = |selector: &Selector, k: usize| Choice::Split {
             candidate: candidates[k],
             gains: selector.pseudocosts.gains(&candidates[k]),
@@ -131,15 +124,7 @@ impl Selector {
                 by_estimate(self, k)
             };
             let Choice::Split { gains, .. } = choice else { return choice };
-            let found = if is_tried {
-                score(
-                    self.inference.credited(gains, &candidates[k], &self.pseudocosts),
-                    &candidates[k],
-                    floor,
-                )
-            } else {
-                estimate
-            };
+            let found = if is_tried { self.score(gains, &candidates[k], floor) } else { estimate };
             (best, best_score, stale) =
                 if found > best_score { (choice, found, 0) } else { (best, best_score, stale + 1) };
             if stale >= LOOKAHEAD {

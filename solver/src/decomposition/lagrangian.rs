@@ -51,6 +51,8 @@ pub struct Lagrangian {
     /// Per window, solutions that it has had, and its last search.
     solutions: Vec<Vec<Vec<f64>>>,
     settled: Vec<Option<Settled>>,
+    /// Per window, the work of that search, or else none if it ran out of budget.
+    efforts: Vec<Option<u64>>,
     /// The best prices for these windows and their bound, unless they are yet to be tried.
     centre: Vec<f64>,
     centre_bound: Option<f64>,
@@ -94,6 +96,7 @@ impl Lagrangian {
             parts: Parts { windows: Vec::new(), links: Vec::new() },
             solutions: Vec::new(),
             settled: Vec::new(),
+            efforts: Vec::new(),
             centre: Vec::new(),
             centre_bound: None,
             climb: Vec::new(),
@@ -123,6 +126,7 @@ impl Lagrangian {
         );
         (self.centre, self.centre_bound) = (self.parts.prices(named.into_iter()), None);
         self.climb.clear();
+        self.efforts = vec![None; self.window_count()];
         self.solutions = vec![Vec::new(); self.window_count()];
         (self.settled, self.known_objective) = (vec![None; self.window_count()], f64::INFINITY);
         self.parts.windows.iter().map(|window| window.excerpt.work()).sum()
@@ -188,7 +192,7 @@ impl Lagrangian {
         let (budget, mut problem) =
             (self.budget.saturating_mul(costs.len() as u64), window.excerpt.problem.clone());
         problem.cost = costs;
-        Task { problem, start, tolerance: self.tolerance(gap), budget }
+        Task { problem, start, tolerance: self.tolerance(gap), budget, threads: 1 }
     }
 
     fn window_count(&self) -> usize {
@@ -306,19 +310,23 @@ impl Lagrangian {
                 }
                 _ => {
                     let start = cheapest(&self.solutions[index], &costs).cloned();
-                    tasks.push(self.task(window, costs, start, gap));
+                    let task = self.task(window, costs, start, gap);
+                    let effort = self.efforts[index].unwrap_or(task.budget);
+                    tasks.push((task, effort));
                     open.push(index);
                 }
             }
         }
         let (mut work, mut unproved) = (20 * self.whole.cost.len() as u64, 0.0);
-        for (index, found) in open.into_iter().zip(context.search_all(tasks)) {
+        let found = context.search_foreseen(tasks);
+        for (index, found) in open.into_iter().zip(found) {
             let costs = self.parts.windows[index].costs(prices);
             let gap = found
                 .solutions
                 .last()
                 .map_or(f64::INFINITY, |best| dot(&costs, best) - found.bound);
             (bounds[index], work, unproved) = (found.bound, work + found.work, unproved + gap);
+            self.efforts[index] = found.is_solved.then_some(found.work);
             self.settled[index] =
                 found.is_solved.then_some(Settled { costs, bound: found.bound, gap });
             let latest = found.solutions.len().saturating_sub(3);
@@ -371,6 +379,21 @@ impl Lagrangian {
             .zip(self.centre.iter().copied())
             .collect();
         self.take_apart(named)
+    }
+
+    /// Per column, by how much a solution's part in its window is dearer at the best prices than that
+    /// window's best. These amounts add up to about the gap.
+    pub fn regrets(&self, values: &[f64]) -> Per<Col, f64> {
+        let mut regrets = Per::filled(values.len(), 0.0);
+        for (window, solutions) in self.parts.windows.iter().zip(&self.solutions) {
+            let costs = window.costs(&self.centre);
+            let Some(best) = cheapest(solutions, &costs) else { continue };
+            let regret = dot(&costs, &window.excerpt.select(values)) - dot(&costs, best);
+            window.excerpt.columns[..window.owned]
+                .iter()
+                .for_each(|&column| regrets[column] = regret);
+        }
+        regrets
     }
 
     /// The windows' best solutions at the best prices, side by side. The links may be broken.

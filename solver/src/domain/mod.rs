@@ -224,7 +224,9 @@ impl Domain {
         let (which, is_in_lp) = (side as u8, self.problem.is_integer[column]);
         let old = std::mem::replace(&mut self.bounds[column][side as usize], value);
         self.trail.push((Change::Bound { column, which, is_in_lp, value: old }, self.reason));
-        self.changed_columns.add_if(column, is_in_lp);
+        if is_in_lp {
+            self.changed_columns.add(column);
+        }
         self.work += 8 + self.rows.follow(column, side, value, &mut self.due.rows);
         for &structure in self.problem.structures(column) {
             match structure {

@@ -66,7 +66,9 @@ impl Domain {
     fn set(&mut self, change: Change) -> Change {
         match change {
             Change::Bound { column, is_in_lp, .. } => {
-                self.changed_columns.add_if(column, is_in_lp);
+                if is_in_lp {
+                    self.changed_columns.add(column);
+                }
                 self.rows.note(column);
             }
             Change::End { block, .. } | Change::Without { block, .. } => {

@@ -12,7 +12,7 @@ use super::growth::Growth;
 use super::patch::{Patch, write_back};
 use crate::context::{Found, Task};
 use crate::decomposition::{FIRST_SIZE, Graph, Layout};
-use crate::index::{ClusterId, Col};
+use crate::index::{ClusterId, Col, Per};
 use crate::numerics::tolerance::CLEAN;
 
 /// The effort of one search, at first. It doubles whenever every choice has been tried in vain.
@@ -55,6 +55,8 @@ pub struct Improver {
     guide: Vec<f64>,
     /// If there are any, patches are grown from these alone.
     pub seeds: Vec<ClusterId>,
+    /// Shares of the first layout's order that windows visit before any other, the last one first.
+    agenda: Vec<f64>,
     budget: u64,
     /// The choices freed since the last gain.
     in_vain: usize,
@@ -73,9 +75,24 @@ impl Improver {
             choices,
             guide,
             seeds: Vec::new(),
+            agenda: Vec::new(),
             budget: FIRST_BUDGET,
             in_vain: 0,
         }
+    }
+
+    /// Puts the worse half of the seams between windows on the agenda, by the regrets on both their sides.
+    pub fn attend_to(&mut self, regrets: &Per<Col, f64>, graph: &Graph, layout: &Layout) {
+        let regret = |&at: &usize| {
+            graph.columns(layout.order[at]).next().map_or(0.0, |column| regrets[column])
+        };
+        let along: Vec<f64> = self.choices[0].iter().map(regret).collect();
+        let seams = (1..along.len()).filter(|&at| along[at - 1] != along[at]);
+        let mut seams: Vec<(f64, usize)> =
+            seams.map(|at| (along[at - 1] + along[at], at)).collect();
+        seams.sort_by(|a, b| a.0.total_cmp(&b.0));
+        let worse = &seams[seams.len() / 2..];
+        self.agenda = worse.iter().map(|seam| seam.1 as f64 / along.len() as f64).collect();
     }
 
     /// Improves a solution for about a `budget` of work, with at `most` so much in one search, and
@@ -99,8 +116,11 @@ impl Improver {
             let tolerance = 0.01 * gap * size as f64 / all as f64;
             let (mut places, mut tasks) = (Vec::new(), Vec::new());
             for slot in 0..count {
+                let is_first_layout = self.arms[index].kind == Kind::Window(0);
+                let urgent = self.agenda.pop_if(|_| is_first_layout);
+                let place = urgent.unwrap_or(self.arms[index].cursor + slot as f64 / count as f64);
                 let (patch, growing) =
-                    self.patch(index, slot as f64 / count as f64, terrain, layouts, values, random);
+                    self.patch(index, place.fract(), terrain, layouts, values, random);
                 work += 1000 + growing;
                 if let Some(excerpt) = terrain.excerpt(&patch, values, |_, _| None, random) {
                     work += excerpt.work();
@@ -110,7 +130,13 @@ impl Improver {
                         self.budget + u64::from(is_large) * BUDGET_PER_MAKING * excerpt.work();
                     let tolerance = tolerance
                         .max(0.01 * gap * patch.choices(terrain.graph) as f64 / all as f64);
-                    tasks.push(Task { problem: excerpt.problem, start, tolerance, budget });
+                    tasks.push(Task {
+                        problem: excerpt.problem,
+                        start,
+                        tolerance,
+                        budget,
+                        threads: 1,
+                    });
                     places.push(excerpt.columns);
                 }
             }
@@ -126,11 +152,11 @@ impl Improver {
         work
     }
 
-    /// An arm's next patch, and the effort. Windows of one batch are spread by their `offset`.
+    /// An arm's next patch, and the effort. A window or bundle is that at a `place`, from 0 to 1.
     fn patch(
         &self,
         index: usize,
-        offset: f64,
+        place: f64,
         terrain: Terrain<'_>,
         layouts: &[Layout],
         values: &[f64],
@@ -140,7 +166,7 @@ impl Improver {
         let size = arm.size.max(2.0) as usize;
         if let Kind::Window(layout) = arm.kind {
             let (order, choices) = (&layouts[layout].order, &self.choices[layout]);
-            let middle = ((arm.cursor + offset).fract() * choices.len() as f64) as usize;
+            let middle = (place * choices.len() as f64) as usize;
             let first = middle.saturating_sub(size / 2);
             let start = if first == 0 { 0 } else { choices[first - 1] + 1 };
             let end = choices.get(first + size).copied().unwrap_or(order.len());
@@ -148,7 +174,7 @@ impl Improver {
         }
         if arm.kind == Kind::Bundles {
             let count = graph.bundles.len();
-            let first = ((arm.cursor + offset).fract() * count as f64) as usize;
+            let first = (place * count as f64) as usize;
             let mut free = graph.bundles[first].clone();
             let others = (arm.size / FIRST_SIZE as f64 + random.random::<f64>()) as usize;
             free.extend(graph.bundles.choose_multiple(random, others.saturating_sub(1)).flatten());

@@ -4,8 +4,6 @@ use rand_chacha::ChaCha8Rng;
 
 use super::Terrain;
 use super::growth::Growth;
-use super::patch::write_back;
-use crate::context::Task;
 use crate::index::{ClusterId, RowId};
 use crate::numerics::tolerance::CLEAN;
 use crate::problem::Excerpt;
@@ -46,16 +44,10 @@ pub fn mend(
             let Some(excerpt) = terrain.excerpt(&patch, values, price, random) else {
                 return false;
             };
-            work += excerpt.work();
-            let budget = BUDGET_PER_CHOICE * size as u64;
-            let found =
-                context.search(Task { problem: excerpt.problem, start: None, tolerance, budget });
-            work += found.work;
-            found
-                .solutions
-                .last()
-                .inspect(|best| write_back(&excerpt.columns, best, values))
-                .is_some()
+            let (is_filled, effort) =
+                terrain.fill(excerpt, tolerance, BUDGET_PER_CHOICE * size as u64, values);
+            work += effort;
+            is_filled
         })
     };
     let is_mended = graph

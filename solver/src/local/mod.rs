@@ -9,10 +9,12 @@ mod jump;
 mod mend;
 mod patch;
 mod rolling;
+mod slopes;
 mod starter;
 
 pub use first::first_solution;
 pub use improve::Improver;
 pub use mend::mend;
 pub use patch::Terrain;
+pub use slopes::Slopes;
 pub use starter::{Attempt, Means, Starter};

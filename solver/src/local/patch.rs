@@ -3,7 +3,7 @@
 use rand::Rng;
 use rand_chacha::ChaCha8Rng;
 
-use crate::context::Context;
+use crate::context::{Context, Task};
 use crate::decomposition::Graph;
 use crate::index::{ClusterId, Col, Id, RowId};
 use crate::problem::{Block, Excerpt, Problem};
@@ -89,6 +89,22 @@ impl Terrain<'_> {
         }
         excerpt.finish();
         Some(excerpt).filter(|excerpt| !excerpt.columns.is_empty())
+    }
+
+    /// Searches an excerpt from scratch, and writes its best solution into `values`. Returns whether
+    /// there is one, and the effort.
+    pub(super) fn fill(
+        &self,
+        excerpt: Excerpt,
+        tolerance: f64,
+        budget: u64,
+        values: &mut [f64],
+    ) -> (bool, u64) {
+        let (making, Excerpt { problem, columns, .. }) = (excerpt.work(), excerpt);
+        let found =
+            self.context.search(Task { problem, start: None, tolerance, budget, threads: 1 });
+        let best = found.solutions.last().inspect(|best| write_back(&columns, best, values));
+        (best.is_some(), making + found.work)
     }
 
     fn blocks(&self, cluster: ClusterId) -> impl Iterator<Item = &Block> {

@@ -5,8 +5,7 @@
 use rand_chacha::ChaCha8Rng;
 
 use super::Terrain;
-use super::patch::{Patch, write_back};
-use crate::context::Task;
+use super::patch::Patch;
 use crate::decomposition::Layout;
 use crate::index::{Col, Per, RowId};
 use crate::problem::Excerpt;
@@ -74,20 +73,10 @@ pub fn roll(
                     );
                 }
                 excerpt.finish();
-                work += excerpt.work();
                 let budget = (BUDGET << (retries / 2)).min(most_work / 8);
-                let found = context.search(Task {
-                    problem: excerpt.problem,
-                    start: None,
-                    tolerance: tolerance / thrift,
-                    budget,
-                });
-                work += found.work;
-                found
-                    .solutions
-                    .last()
-                    .inspect(|best| write_back(&excerpt.columns, best, values))
-                    .is_some()
+                let (is_filled, effort) = terrain.fill(excerpt, tolerance / thrift, budget, values);
+                work += effort;
+                is_filled
             });
         if context.stop.is_due()
             || work > most_work

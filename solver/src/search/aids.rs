@@ -14,7 +14,7 @@ use crate::decomposition::{Boxes, Graph, LEAST_CHOICES, Lagrangian, Layout, layo
 use crate::heuristics::{descend_from, polish};
 use crate::incumbent::Offer;
 use crate::index::{Col, Per, RowId};
-use crate::local::{Attempt, Improver, Means, Starter, Terrain, mend};
+use crate::local::{Attempt, Improver, Means, Slopes, Starter, Terrain, mend};
 use crate::numerics::tolerance::{CLEAN, DERIVED, FEASIBILITY};
 use crate::problem::Problem;
 use crate::relaxation::Relaxation;
@@ -45,8 +45,10 @@ impl Allowance {
     fn book(&mut self, part: f64, work: u64, total: u64, memory: f64) {
         let rate = part * total as f64 / work.max(1) as f64;
         let share = memory * self.share + (1.0 - memory) * rate / TREES_RATE;
-        self.share = if share > SHARES[0] { share.min(SHARES[1]) } else { SHARES[0] };
-        self.credit -= work as f64;
+        let share = if share > SHARES[0] { share.min(SHARES[1]) } else { SHARES[0] };
+        // What is left was earned at the old share.
+        let left = self.credit - work as f64;
+        (self.credit, self.share) = (left.min(left * (share / self.share).min(1.0)), share);
     }
 }
 
@@ -67,6 +69,9 @@ pub struct Aids<'a> {
     window_work: [u64; 2],
     /// Where there are boxes, they take the place of windows.
     boxes: Option<Boxes>,
+    /// Only where grids share inputs.
+    slopes: Option<Slopes>,
+    for_slopes: Allowance,
     for_patches: Allowance,
     for_bounds: Allowance,
     /// The part of their shares that the aids get, by how far the trees are from their end.
@@ -121,12 +126,20 @@ impl<'a> Aids<'a> {
             || problem.has_discrete_columns()
             || problem.has_outputs_in_equations()
             || run.incumbent.best.is_none();
+        root.has_patches = is_promising;
         let for_patches = if is_promising {
             Allowance { credit: credit as f64, share: 1.0 }
         } else {
             Allowance { credit: 0.0, share: SHARES[0] }
         };
+        let held = run.incumbent.best.as_ref().map(|best| &best.columns);
+        let held =
+            held.filter(|held| held.iter().all(|value| value.is_finite())).unwrap_or(&projection);
+        let slopes = (!graph.bundles.is_empty() && problem.tied_grids() > 0)
+            .then(|| Slopes::new(problem.clone(), [&projection, held], &duals));
         Some(Aids {
+            slopes,
+            for_slopes: Allowance { credit: credit as f64, share: 1.0 },
             context,
             improver: Improver::new(terrain, &layouts, root.relaxation.values().to_vec()),
             problem,
@@ -149,7 +162,7 @@ impl<'a> Aids<'a> {
 
     /// Pays the aids for work that the trees have not done.
     pub fn advance_pay(&mut self, work: u64) {
-        for allowance in [&mut self.for_patches, &mut self.for_bounds] {
+        for allowance in [&mut self.for_patches, &mut self.for_bounds, &mut self.for_slopes] {
             allowance.credit += self.need * allowance.share * work as f64;
         }
     }
@@ -164,17 +177,20 @@ impl<'a> Aids<'a> {
         self.boxes.is_some() || !self.lagrangians.is_empty()
     }
 
-    /// Whether patches of bundles are still closing the gap about as fast as a tree might.
+    /// Whether slopes or patches of bundles are still closing the gap about as fast as a tree might.
     pub fn patches_lead(&self) -> bool {
         const LEADING_SHARE: f64 = 0.5;
-        !self.graph.bundles.is_empty() && self.for_patches.share >= LEADING_SHARE
+        let of_slopes = self.slopes.as_ref().map_or(0.0, |_| self.for_slopes.share);
+        !self.graph.bundles.is_empty() && self.for_patches.share.max(of_slopes) >= LEADING_SHARE
     }
 
     pub fn are_due(&self, run: &Run<'_>) -> bool {
         let is_due = |allowance: &Allowance| {
             allowance.credit + self.need * allowance.share * (run.work - self.paid_to) as f64 > 0.0
         };
-        is_due(&self.for_patches) || (self.can_bound() && is_due(&self.for_bounds))
+        is_due(&self.for_patches)
+            || (self.slopes.is_some() && is_due(&self.for_slopes))
+            || (self.can_bound() && is_due(&self.for_bounds))
     }
 
     /// Gives each the turns that it is owed. Returns whether the gap is closed.
@@ -184,7 +200,11 @@ impl<'a> Aids<'a> {
         while self.are_due(run) && run.limit_reached().is_none() && run.bound < run.incumbent.cutoff
         {
             let is_bounds_turn = self.can_bound() && self.for_bounds.credit > 0.0;
-            if is_bounds_turn && (run.incumbent.best.is_some() || self.for_patches.credit <= 0.0) {
+            if self.slopes.is_some() && self.for_slopes.credit > 0.0 {
+                self.follow_slopes(run);
+            } else if is_bounds_turn
+                && (run.incumbent.best.is_some() || self.for_patches.credit <= 0.0)
+            {
                 match self.boxes.take() {
                     Some(boxes) => self.search_boxes(boxes, trees_bound, run),
                     None => self.search_windows(trees_bound, run),
@@ -195,6 +215,21 @@ impl<'a> Aids<'a> {
             self.paid_to = run.work;
         }
         run.bound >= run.incumbent.cutoff
+    }
+
+    fn follow_slopes(&mut self, run: &mut Run<'_>) {
+        let Some(slopes) = &mut self.slopes else { return };
+        let (start, before, gap) = (run.work, run.incumbent.objective(), gap(run.bound, run));
+        let attempt = slopes.advance(turn(run), run.stop, &mut self.random);
+        let record = slopes.record;
+        self.try_attempt(attempt, run);
+        let part =
+            if before.is_finite() { (before - run.incumbent.objective()) / gap } else { 0.0 };
+        self.for_slopes.book(part, (run.work - start).max(1), run.work, 0.7);
+        // Its gains come in rare leaps, which are worth the wait while it is near the best in a wide gap.
+        if gap > WIDE_GAP * run.bound.abs() && record < run.incumbent.objective() + 0.5 * gap {
+            self.for_slopes.share = SHARES[1];
+        }
     }
 
     fn search_boxes(&mut self, mut boxes: Boxes, trees_bound: f64, run: &mut Run<'_>) {
@@ -277,6 +312,14 @@ impl<'a> Aids<'a> {
         self.window_work[0] += work;
         if bound > known && bound > before && 4 * self.window_work[1] < self.window_work[0] {
             self.stitch(work, run);
+        }
+        if let Some(best) = run.incumbent.best.as_ref().filter(|_| bound > known && bound > before)
+        {
+            self.improver.attend_to(
+                &self.lagrangians[0].regrets(&best.columns),
+                &self.graph,
+                &self.layouts[0],
+            );
         }
         self.lagrangians.retain(|lagrangian| !lagrangian.is_spent);
     }

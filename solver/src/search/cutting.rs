@@ -20,13 +20,9 @@ const SLACK_ROUNDS: u32 = 2;
 const SLACK_NODES: u32 = 60;
 /// Rounds end when the last few have gained less, per unit of work, than this share of what all have.
 const STALLED: f64 = 0.1;
-const COLUMN_WINDOW: usize = 2;
-const POINT_WINDOW: usize = 3;
-/// They still go on while the last few have closed this share of the gap.
-const CLOSING: f64 = 0.2;
-/// Those on the columns end in any case when the last few have closed less than this.
-const LEAST_CLOSING: f64 = 0.1;
-/// That is, unless they have raised the bound by this share of itself.
+const ON_COLUMNS: Patience = Patience { rounds: 2, closing: [0.1, 0.2] };
+const ON_POINTS: Patience = Patience { rounds: 3, closing: [0.0, 0.1] };
+/// A rise of the bound by less than this share of itself is slight.
 const SLIGHT: f64 = 0.005;
 /// The share of the work on the points that goes to heuristics.
 const HEURISTIC_SHARE: f64 = 0.2;
@@ -36,12 +32,19 @@ const SHED_AFTER: f64 = 0.1;
 /// The least and the greatest share of the tree's work that goes to cuts in it.
 const TREE_SHARES: [f64; 2] = [0.02, 0.1];
 
+/// How many are the last few rounds; and the shares of the gap that they must close for a slight rise
+/// to go on at all, and for a stalled one to go on anyway.
+struct Patience {
+    rounds: usize,
+    closing: [f64; 2],
+}
+
 /// The work and the bound after each round.
 struct Rounds(Vec<(u64, f64)>);
 
 impl Rounds {
-    fn have_stalled(&self, window: usize, least_closing: f64, cutoff: f64) -> bool {
-        let Some(start) = self.0.len().checked_sub(window + 1) else { return false };
+    fn have_stalled(&self, Patience { rounds, closing }: Patience, cutoff: f64) -> bool {
+        let Some(start) = self.0.len().checked_sub(rounds + 1) else { return false };
         let (first, before, last) = (self.0[0], self.0[start], self.0[self.0.len() - 1]);
         let rate_since = |from: (u64, f64)| {
             (last.1 - from.1 - ZERO * last.1.abs()) / (1 + last.0 - from.0) as f64
@@ -49,8 +52,8 @@ impl Rounds {
         let closed = (last.1 - before.1) / (cutoff - before.1);
         // A poor incumbent must not make a good gain look small.
         let is_slight = last.1 - before.1 < SLIGHT * last.1.abs();
-        (rate_since(before) <= (STALLED * rate_since(first)).max(0.0) && closed < CLOSING)
-            || (cutoff.is_finite() && closed < least_closing && is_slight)
+        (rate_since(before) <= (STALLED * rate_since(first)).max(0.0) && closed < closing[1])
+            || (cutoff.is_finite() && closed < closing[0] && is_slight)
     }
 }
 
@@ -97,15 +100,12 @@ impl NodeSolver<'_> {
         let most = if self.context.is_light() { MOST_LIGHT_ROUNDS } else { MOST_ROUNDS };
         while self.is_open(&run.incumbent)
             && rounds.0.len() <= most
-            && !rounds.have_stalled(COLUMN_WINDOW, LEAST_CLOSING, run.incumbent.cutoff)
+            && !rounds.have_stalled(ON_COLUMNS, run.incumbent.cutoff)
             && run.limit_reached().is_none()
         {
-            let Ok(rows) = self.separator.separate(
-                &mut self.relaxation,
-                &self.pool,
-                true,
-                self.context.threads(),
-            ) else {
+            let threads = self.context.threads();
+            let Ok(rows) = self.separator.separate(&mut self.relaxation, &self.pool, true, threads)
+            else {
                 (self.status, self.bound) = (Status::Infeasible, f64::INFINITY);
                 return;
             };
@@ -218,7 +218,7 @@ impl PointRounds {
             root.shed_points(SHED_BETWEEN, run);
             self.work += run.work - start;
             self.rounds.0.push((self.work - self.heuristic_work, root.bound));
-            if !self.rounds.have_stalled(POINT_WINDOW, 0.0, run.incumbent.cutoff) {
+            if !self.rounds.have_stalled(ON_POINTS, run.incumbent.cutoff) {
                 return true;
             }
         }
@@ -248,7 +248,7 @@ impl PointRounds {
         let (before, share) = (run.work, (HEURISTIC_SHARE * work as f64) as u64);
         if self.heuristic_work < share {
             root.try_heuristic(Heuristic::Pieces, share / round as u64, run);
-            if round >= POINT_WINDOW {
+            if round >= ON_POINTS.rounds {
                 let is_guided = run.incumbent.best.is_some() && round.is_multiple_of(2);
                 root.try_heuristic(
                     if is_guided { Heuristic::Rins } else { Heuristic::Rens },

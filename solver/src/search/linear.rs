@@ -60,7 +60,11 @@ fn solve_problem(
     let limits = Limits { should_stop: &|| stop.is_due(), ..Limits::NONE };
     let mut status = simplex.solve(limits);
     let mut found = solution(simplex, status, problem, stages);
-    if found.is_none() && status == lp::Status::Optimal && !simplex.is_precise() {
+    let is_rough = found.is_none() && status == lp::Status::Optimal && !simplex.is_precise();
+    if is_rough && violation(simplex, problem) > CLEAN && simplex.solve_strictly(limits) {
+        found = solution(simplex, status, problem, stages);
+    }
+    if is_rough && found.is_none() {
         status = simplex.solve_precisely(limits);
         found = solution(simplex, status, problem, stages);
     }
@@ -97,6 +101,12 @@ pub fn note_interior_point(simplex: &Simplex, run: &mut Run<'_>) {
     if let iterations @ 1.. = simplex.interior_iterations() {
         run.note(format_args!("the LP took {iterations} interior-point iterations"));
     }
+}
+
+fn violation(simplex: &Simplex, problem: &Problem) -> f64 {
+    let mut columns = Vec::new();
+    simplex.write_values(&mut columns);
+    problem.violation(&columns)
 }
 
 /// The LP's solution, if it passes the checker and, unless it starts a ray, is proven optimal.

@@ -162,7 +162,7 @@ fn solve_subproblem(
 
 /// Searches an excerpt as it is. Its solutions are checked once they are part of a whole one.
 fn solve_task(task: Task, settings: &Settings, stop: &Stop) -> Found {
-    let (Task { problem, start, tolerance, budget }, _pause) = (task, audit::pause());
+    let (Task { problem, start, tolerance, budget, threads }, _pause) = (task, audit::pause());
     let mut model = Model::default();
     let bounds = problem.lower.iter().zip(&*problem.upper);
     model.variables =
@@ -191,6 +191,7 @@ fn solve_task(task: Task, settings: &Settings, stop: &Stop) -> Found {
         stop,
         stages: &stages,
         role: Role::Heuristic,
+        light_threads: threads,
         sub_solver: solve_subproblem,
         task_solver: solve_task,
     };
@@ -250,6 +251,7 @@ fn search(mut stages: Stages<'_>, may_presolve: bool, run: &mut Run<'_>) -> Stat
             stop: run.stop,
             stages: &stages,
             role: run.role,
+            light_threads: 1,
             sub_solver: solve_subproblem,
             task_solver: solve_task,
         };

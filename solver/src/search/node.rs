@@ -65,6 +65,10 @@ pub struct NodeSolver<'a> {
     pub nodes: u64,
     pub root_work: u64,
     pub may_cut: bool,
+    /// Whether nothing is discrete and the functions are mere costs, so that little follows from a branch.
+    is_plain: bool,
+    /// Whether patches are being searched beside it.
+    pub has_patches: bool,
     pub cut_account: CutAccount,
     /// The pivots and work that the run has been told of.
     pub reported: (u64, u64),
@@ -95,6 +99,8 @@ impl<'a> NodeSolver<'a> {
             context,
             selector: Selector::new(&relaxation.problem),
             heuristics: Heuristics::new(&relaxation, context.settings.seed),
+            is_plain: !relaxation.problem.has_discrete_columns()
+                && !relaxation.problem.has_outputs_in_equations(),
             relaxation,
             pool,
             separator: Separator::default(),
@@ -105,6 +111,7 @@ impl<'a> NodeSolver<'a> {
             nodes: 0,
             root_work: 0,
             may_cut: false,
+            has_patches: false,
             cut_account: CutAccount::default(),
             reported: (0, 0),
             next_schedule: 0,
@@ -231,7 +238,8 @@ impl<'a> NodeSolver<'a> {
     fn close_failed(&mut self, incumbent: &mut Incumbent, start: usize) -> NodeOutcome {
         incumbent.give_up(self.bound);
         let tree_work = audit::hastened(self.tree_work());
-        if self.learner.pays(&mut self.relaxation.domain, tree_work, self.nodes)
+        if !self.is_plain
+            && self.learner.pays(&mut self.relaxation.domain, tree_work, self.nodes)
             && self.learner.learn(&mut self.relaxation, self.status, incumbent.cutoff, start)
         {
             // What was learnt holds only for solutions below the cutoff.
@@ -265,8 +273,11 @@ impl<'a> NodeSolver<'a> {
         } else if is_scheduled && self.follow_schedules(incumbent) {
             return Next::Solve;
         }
-        let fixed = self.fix_by_reduced_costs(incumbent);
-        if fixed.is_none() || constraints::propagate(&mut self.relaxation.domain).is_err() {
+        // Every node below repeats what is trimmed here, and then two levels' worth is little more than one's.
+        let is_skipped = self.is_plain && self.nodes % 2 == 1;
+        if (!is_skipped && self.fix_by_reduced_costs(incumbent).is_none())
+            || constraints::propagate(&mut self.relaxation.domain).is_err()
+        {
             return NodeOutcome::Pruned.into();
         }
         if self.candidates.are_outdated(&self.relaxation) {

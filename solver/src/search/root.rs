@@ -259,7 +259,10 @@ impl<'a> NodeSolver<'a> {
             if let Some(end) = between_steps(self, run) {
                 return Some(end);
             }
-            self.try_heuristic(heuristic, budget(self, share), run);
+            // Patches improve a solution for far less than any of these takes on a root that is this slow.
+            if !(self.has_patches && run.incumbent.best.is_some()) {
+                self.try_heuristic(heuristic, budget(self, share), run);
+            }
         }
         self.fix_at_root(run);
         self.drop_heavy_cuts(uncut, run);

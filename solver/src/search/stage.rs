@@ -23,9 +23,8 @@ use crate::incumbent::Incumbent;
 use crate::problem::Problem;
 use crate::{Event, NodeRecord};
 
-/// The share of fixed integers that is worth presolving again: at the root, and in a young tree.
-const RESTART_AT_ROOT: f64 = 0.1;
-const RESTART_IN_TREE: f64 = 0.25;
+/// The share of fixed integers that is worth presolving again, at the root or in a young tree.
+const RESTART: f64 = 0.25;
 /// The share of useless points at which a young tree makes way for further cuts on the rest.
 const USELESS_POINTS: f64 = 0.4;
 /// A tree with a greater share closed is finished rather than restarted.
@@ -63,8 +62,8 @@ struct Way<'a> {
     held_records: Option<Vec<NodeRecord>>,
 }
 
-fn is_ripe(root: &NodeSolver<'_>, incumbent: &Incumbent, share: f64) -> bool {
-    !root.pool.has_point_cuts() && root.is_open(incumbent) && root.fixed_share() >= share
+fn is_ripe(root: &NodeSolver<'_>, incumbent: &Incumbent) -> bool {
+    !root.pool.has_point_cuts() && root.is_open(incumbent) && root.fixed_share() >= RESTART
 }
 
 pub fn search_stage<'a>(
@@ -94,7 +93,7 @@ pub fn search_stage<'a>(
         return end;
     }
     let mut between_steps = |root: &mut NodeSolver<'a>, run: &mut Run<'_>| {
-        if may_restart && is_ripe(root, &run.incumbent, RESTART_AT_ROOT) {
+        if may_restart && is_ripe(root, &run.incumbent) {
             return Some(End::Restart(Restart::of(root, &root.selector.pseudocosts)));
         }
         side.follow(root, root.bound, true, run)
@@ -180,7 +179,10 @@ fn race_ways<'a>(
             .iter()
             .map(|pace| pace.doublings_left(run.incumbent.cutoff))
             .fold(f64::INFINITY, f64::min);
-        side.note_outlook(doublings);
+        // A tree that has only begun has no slope yet.
+        if !paces.iter().any(|pace| pace.bound() >= bound && pace.work() < total / 10) {
+            side.note_outlook(doublings);
+        }
         let is_slow = is_slow(&ways[0].pace, run);
         if let Some(end) = side.follow(&mut ways[0].root, bound, is_young, run) {
             return end;
@@ -306,7 +308,7 @@ impl<'a> Way<'a> {
                 root.solve_root(run);
                 root.fix_at_root(run);
                 let incumbent = &run.incumbent;
-                should_restart = (may_restart && is_ripe(root, incumbent, RESTART_IN_TREE))
+                should_restart = (may_restart && is_ripe(root, incumbent))
                     || (root.is_open(incumbent)
                         && root.pool.has_point_cuts()
                         && root.useful_points(incumbent).1 > USELESS_POINTS);

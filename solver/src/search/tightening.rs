@@ -125,6 +125,11 @@ impl Tightener<'_> {
         let (sample, rest): (Vec<usize>, Vec<usize>) =
             (0..count).partition(|index| index % count.div_ceil(SAMPLE) == 0);
         self.try_inputs(&sample, &widths, budget)?;
+        if threads == 1 {
+            return self
+                .try_inputs(&rest, &widths, budget)
+                .map(|()| self.tally.lost / count as f64);
+        }
         let (sampled, rows) = (self.tally, self.rows.len());
         let shares = rest.chunks(rest.len().div_ceil(threads).max(SAMPLE));
         let copies = shares.map(|share| (self.clone(), share)).collect();

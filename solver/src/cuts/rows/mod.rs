@@ -30,14 +30,14 @@ use paths::Aggregator;
 use round::Round;
 
 /// The unit of one round's effort is this many terms plus the model's nonzeros.
-const BASE_EFFORT: usize = 3_000;
+const BASE_EFFORT: usize = 1_000;
 
 /// A round with a smaller unit is over before a thread has started.
-const WORTH_A_THREAD: usize = 5_000;
+const WORTH_A_THREAD: usize = 4_000;
 
 /// Units of effort per round for paths, for the caller's multipliers and for sums modulo two.
 const PATH_EFFORT: usize = 2;
-const TABLEAU_EFFORT: usize = 3;
+const TABLEAU_EFFORT: usize = 2;
 const ZERO_HALF_EFFORT: usize = 2;
 
 /// The constraint `lower <= terms <= upper`, where no column appears twice.

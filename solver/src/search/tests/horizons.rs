@@ -113,3 +113,18 @@ fn a_long_horizon_has_a_solution_before_its_first_pivot() {
     solve_model(&plant(3500, 2).0, &Settings::default(), Instant::now(), &mut observer);
     assert_eq!(first, Some(0));
 }
+
+#[test]
+fn a_hard_window_on_several_threads_proves_the_same_each_time() {
+    let (model, optimum) = plant(40, 7);
+    let [first, second] = [(); 2].map(|()| {
+        STATE.set(State::default());
+        STATE.with_borrow_mut(|state| state.haste = 8);
+        super::search(&model, &Settings { gap: 1e-7, threads: Some(3), ..Settings::default() })
+    });
+    assert_eq!(
+        (first.status, first.nodes, first.iterations),
+        (Status::Optimal, second.nodes, second.iterations)
+    );
+    assert!((first.objective.unwrap() - optimum).abs() < 1e-6 * optimum);
+}

@@ -5,6 +5,7 @@ mod horizons;
 mod logic;
 mod models;
 mod pausing;
+mod pooling;
 mod structures;
 mod units;
 pub mod witness;

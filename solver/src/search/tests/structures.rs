@@ -1,6 +1,6 @@
-//! Structures that the search must see: chains, layers and bundles.
+//! Structures that the search must see: chains and layers.
 
-use breakline_model::{Curve, Function, Model, Row, Surface, Triangulation, Var, Variable};
+use breakline_model::{Curve, Function, Model, Row, Var, Variable};
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
@@ -20,7 +20,7 @@ fn on_lattice(point: usize, input: usize) -> f64 {
     (point / STEPS.pow(input as u32) % STEPS) as f64 / 2.0 - 1.0
 }
 
-fn one_thread(node_limit: u64, haste: u32) -> Settings {
+pub fn one_thread(node_limit: u64, haste: u32) -> Settings {
     STATE.set(State::default());
     STATE.with_borrow_mut(|state| state.haste = haste);
     Settings { threads: Some(1), node_limit: Some(node_limit), ..Settings::default() }
@@ -144,47 +144,4 @@ fn boxes_bound_a_network_from_below_and_far_better_than_its_lp() {
         assert!(bound <= sampled + 1e-9, "seed {seed}: {bound} is beyond {sampled}");
         assert!(found - bound < 0.2 * (found - root), "seed {seed}: {root}, {bound}, {found}");
     }
-}
-
-/// Pools that each blend three feeds for four products, which limit what they take and its sulphur.
-fn pools(count: usize) -> Model {
-    let (mut random, mut model) = (ChaCha8Rng::seed_from_u64(1), Model::default());
-    model
-        .rows
-        .extend((0..8).map(|row| Row::new("", Vec::new(), -INF, if row < 4 { 30.0 } else { 0.0 })));
-    for _ in 0..count {
-        let shares = [(); 3].map(|()| model.add_variable(Variable::continuous("", 0.0, 1.0)));
-        model.rows.push(Row::new("", shares.map(|share| (share, 1.0)).to_vec(), 1.0, 1.0));
-        for product in 0..4 {
-            let flow = model.add_variable(Variable::continuous("", 0.0, 8.0));
-            let mut parts = vec![(flow, -1.0)];
-            for (&share, sulphur) in shares.iter().zip([-1.0, 0.5, 2.0]) {
-                let (part, axes) = (
-                    model.add_variable(Variable::free("")),
-                    [vec![0.0, 0.5, 1.0], vec![0.0, 4.0, 8.0]],
-                );
-                let values = vec![0.0, 0.0, 0.0, 0.0, 2.0, 4.0, 0.0, 4.0, 8.0];
-                let surface = Surface::new(axes, values, Triangulation::K1).unwrap();
-                model.functions.push(Function::surface("", [share, flow], part, surface));
-                model.objective.terms.push((part, random.random_range(-3.0..0.0) - 2.0 * sulphur));
-                model.rows[product].terms.push((part, 1.0));
-                model.rows[4 + product]
-                    .terms
-                    .push((part, sulphur + random.random_range(-0.5..0.5)));
-                parts.push((part, 1.0));
-            }
-            model.rows.push(Row::new("", parts, 0.0, 0.0));
-        }
-    }
-    model
-}
-
-#[test]
-fn bundles_of_products_give_a_good_solution_before_any_branch() {
-    let outcome = search(&pools(6), &one_thread(1, 6));
-    assert!(
-        outcome.objective.unwrap() < 0.7 * outcome.bound.unwrap(),
-        "{:?}",
-        (outcome.objective, outcome.bound)
-    );
 }
