@@ -26,6 +26,9 @@ mod presolve;
 mod problem;
 mod relaxation;
 mod renumbering;
+#[cfg(test)]
+#[path = "../../tests/sample/mod.rs"]
+mod sample;
 mod search;
 mod settings;
 mod stages;

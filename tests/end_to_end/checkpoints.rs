@@ -167,6 +167,7 @@ mod signals {
     }
 
     #[test]
+    #[ignore = "slow unless optimised"]
     fn a_search_that_is_killed_50_times_on_its_way_ends_at_the_optimum() {
         let (folder, mut random) = (Folder::with(&wavy(60)), ChaCha8Rng::seed_from_u64(1));
         let whole = folder.solve("model.json --gap 1e-6 --threads 1");

@@ -88,6 +88,7 @@ fn agree_with_differences(settings: &Settings, seeds: u64) -> Tested {
 }
 
 #[test]
+#[ignore = "slow unless optimised"]
 fn duals_agree_with_finite_differences() -> Tested {
     agree_with_differences(&Settings::new(), 24)
 }

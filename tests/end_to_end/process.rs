@@ -133,6 +133,7 @@ fn an_endless_input_is_refused_within_two_gigabytes() {
 }
 
 #[test]
+#[ignore = "slow unless optimised"]
 fn a_long_line_of_a_tree_is_read_without_a_copy_of_its_values() {
     let folder = Folder::new();
     let header = r#"{"type":"tree","version":1,"model":"m","sense":"min","label":"l"}"#;

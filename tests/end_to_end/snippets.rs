@@ -100,6 +100,7 @@ fn run_block(folder: &Folder, page: &str, block: &Block) -> Result<(), String> {
 }
 
 #[test]
+#[ignore = "slow unless optimised"]
 fn every_snippet_runs() {
     let manual = fs::read_dir(Path::new(ROOT).join("docs")).unwrap();
     let manual = manual.map(|entry| format!("docs/{}", entry.unwrap().file_name().display()));

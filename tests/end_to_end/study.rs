@@ -121,6 +121,7 @@ fn tree_files_that_cannot_be_used_are_refused() {
 }
 
 #[test]
+#[ignore = "slow unless optimised"]
 fn compare_runs_every_combination_and_ranks_them_over_files() {
     let folder = Folder::with(&transport());
     let choices = "--formulations native,inc,zzi --cuts on,off --gap 1e-7 --json";

@@ -1,5 +1,8 @@
 //! The readers and writers, through the crate's public interface.
 
+#[path = "../../../tests/sample/mod.rs"]
+mod sample;
+
 mod atomic;
 mod conformance;
 mod dialects;

@@ -8,6 +8,7 @@ use rand::seq::IndexedRandom;
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
+use crate::sample::{is_small, seeds};
 use crate::support::*;
 
 const FORMATS: [Format; 3] = [Format::Json, Format::Mps, Format::Lp];
@@ -77,7 +78,7 @@ fn landscape(model: &Model) -> Vec<Option<f64>> {
 #[test]
 fn random_models_keep_their_solutions() {
     let mut feasible = 0;
-    for seed in 0..150 {
+    for seed in seeds(150) {
         let original = random_model(&mut ChaCha8Rng::seed_from_u64(seed));
         let expected = landscape(&original);
         feasible += usize::from(expected.iter().any(Option::is_some));
@@ -86,7 +87,7 @@ fn random_models_keep_their_solutions() {
             assert!(landscape(&model(&text)) == expected, "seed {seed}:\n{text}");
         }
     }
-    assert!(feasible > 50, "only {feasible} models have a solution on the grid");
+    assert!(is_small() || feasible > 50, "only {feasible} models have a solution on the grid");
 }
 
 #[test]

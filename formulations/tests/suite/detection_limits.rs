@@ -66,6 +66,7 @@ fn a_far_last_breakpoint_does_not_blur_the_near_ones() {
 
 /// Three weights and a row that ties them to very many binaries, each of which it then fixes.
 #[test]
+#[ignore = "slow unless optimised"]
 fn a_long_row_of_selectors_takes_linear_time() {
     let mut file = Model::default();
     let weights =

@@ -7,6 +7,7 @@ use rand::Rng;
 
 use crate::detection::assert_allows;
 use crate::foreign::*;
+use crate::sample::seeds;
 use crate::solved_detection::mutate;
 use crate::solving::*;
 use crate::support::*;
@@ -153,9 +154,8 @@ fn parts_and_long_sets_written_with_binaries_are_found() {
 
 #[test]
 fn a_near_miss_of_a_foreign_form_keeps_its_answer() {
-    let seeds = std::env::var("BREAKLINE_CASES").map_or(12, |cases| cases.parse().unwrap());
     let (mut tried, mut replaced) = (0, 0);
-    for seed in 0..seeds {
+    for seed in seeds(12) {
         let rng = &mut rng(!seed);
         let write = |(model, style)| {
             let file = written_as(&model, style);

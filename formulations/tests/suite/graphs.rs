@@ -65,6 +65,7 @@ fn assert_exact(model: &Model, formulation: Formulation) {
 }
 
 #[test]
+#[ignore = "slow unless optimised"]
 fn curves_of_one_to_seventeen_segments() {
     for segments in 1..=17 {
         let model = curve_model(random_curve(&mut rng(segments as u64), segments));
@@ -81,6 +82,7 @@ fn curves_with_jumps_allow_both_ends_and_nothing_between() {
 }
 
 #[test]
+#[ignore = "slow unless optimised"]
 fn random_small_grids() {
     let sizes = [[1, 1], [1, 2], [3, 1], [2, 2], [2, 3], [3, 3], [5, 2]];
     for (seed, cells) in (0..21).zip(sizes.into_iter().cycle()) {

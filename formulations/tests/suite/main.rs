@@ -1,5 +1,8 @@
 //! Tests of the formulations and of detection, on their own and through the solver.
 
+#[path = "../../../tests/sample/mod.rs"]
+mod sample;
+
 mod constructions;
 mod detection;
 mod detection_limits;

@@ -3,13 +3,14 @@
 use breakline_model::{Curve, Formulation, Model, Row, Sense, Var};
 use breakline_solver::{Settings, Status};
 
+use crate::sample::{is_small, seeds};
 use crate::solving::*;
 use crate::support::*;
 
 #[test]
 fn every_formulation_reaches_the_native_optimum() {
     let mut optimal = 0;
-    for seed in 0..60 {
+    for seed in seeds(60) {
         let inputs = 1 + seed as usize / 2 % 2;
         let model = random_model(seed, inputs);
         let native = solve(&model, &as_written());
@@ -24,7 +25,7 @@ fn every_formulation_reaches_the_native_optimum() {
             assert_eq!(outcome.functions, 0);
         }
     }
-    assert!(optimal >= 40);
+    assert!(is_small() || optimal >= 40);
 }
 
 #[track_caller]

@@ -6,6 +6,7 @@ use breakline_model::{FEASIBILITY, Model, Var, check};
 use breakline_solver::{Settings, Status};
 use rand::Rng;
 
+use crate::sample::{is_small, seeds};
 use crate::solving::*;
 use crate::support::*;
 
@@ -63,7 +64,7 @@ pub fn mutate(file: &mut Model, original: &Model, rng: &mut impl Rng) {
 #[test]
 fn a_near_miss_keeps_its_answer() {
     let (mut tried, mut partly_replaced, mut all_replaced) = (0, 0, 0);
-    for seed in 0..80 {
+    for seed in seeds(80) {
         let inputs = 1 + seed as usize / 2 % 2;
         let (model, rng) = (random_model(seed, inputs), &mut rng(!seed));
         for formulation in formulations(inputs) {
@@ -86,5 +87,5 @@ fn a_near_miss_keeps_its_answer() {
             all_replaced += usize::from(outcome.functions >= model.functions.len());
         }
     }
-    assert!(partly_replaced > tried / 10 && all_replaced > tried / 10);
+    assert!(is_small() || (partly_replaced > tried / 10 && all_replaced > tried / 10));
 }

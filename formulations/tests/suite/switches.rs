@@ -7,6 +7,7 @@ use breakline_model::{
 use breakline_solver::{Settings, Status};
 use rand::Rng;
 
+use crate::sample::{is_small, seeds};
 use crate::solving::*;
 use crate::support::*;
 
@@ -67,7 +68,7 @@ fn enumerated(model: &Model) -> Option<f64> {
 #[test]
 fn every_formulation_agrees_with_enumeration_and_accepts_its_own_start() {
     let (mut off, mut on) = (0, 0);
-    for seed in 0..90 {
+    for seed in seeds(90) {
         let (inputs, rays) = [(1, false), (2, false), (1, true)][seed as usize / 2 % 3];
         let model = switched_model(seed, inputs, rays);
         let expected = enumerated(&model);
@@ -92,7 +93,7 @@ fn every_formulation_agrees_with_enumeration_and_accepts_its_own_start() {
             *(if values[0] > 0.5 { &mut on } else { &mut off }) += 1;
         }
     }
-    assert!(on > 100 && off > 100, "{on} on, {off} off");
+    assert!(is_small() || (on > 100 && off > 100), "{on} on, {off} off");
 }
 
 /// The perspective form is the hull of the graph and the origin, so no objective finds a gap.

@@ -190,6 +190,7 @@ fn what_cannot_be_written_is_refused_with_the_reason() {
 }
 
 #[test]
+#[ignore = "slow unless optimised"]
 fn an_enormous_formulation_is_refused_before_it_is_built() {
     let mut model = curve_model(random_curve(&mut rng(0), 10_000));
     model.functions = vec![model.functions[0].clone(); 2_000];

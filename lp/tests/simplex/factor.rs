@@ -4,7 +4,8 @@ use breakline_lp::factor::{Factor, Method, Purpose};
 use breakline_lp::{Lines, SparseVector};
 use rand::Rng;
 
-use crate::random::{Dice, cases};
+use crate::random::Dice;
+use crate::sample::seeds;
 
 type Column = Vec<(usize, f64)>;
 
@@ -74,7 +75,7 @@ fn assert_solves(
 
 #[test]
 fn solves_stay_accurate_through_repairs_and_updates() {
-    for seed in cases(120) {
+    for seed in seeds(120) {
         let mut dice = Dice::new(seed);
         let size = dice.0.random_range(1..150);
         let density = ([1.5, 3.0, 12.0][seed as usize % 3] / size as f64).min(1.0);
@@ -98,7 +99,7 @@ fn solves_stay_accurate_through_repairs_and_updates() {
 #[test]
 fn a_large_staircase_stays_accurate_through_hundreds_of_updates() {
     const SIZE: usize = 2000;
-    for seed in cases(3) {
+    for seed in seeds(3) {
         let (mut dice, mut factor, mut largest) = (Dice::new(seed), Factor::default(), 1.0);
         let mut columns: Vec<Column> = (0..SIZE).map(|row| vec![(row, 1.0)]).collect();
         for step in 0..1200 {

@@ -6,7 +6,8 @@ use breakline_lp::{Limits, Points, Program, Region, Row, Simplex, Status};
 use rand::Rng;
 
 use crate::programs::{assert_like_weights, regions};
-use crate::random::{Dice, cases};
+use crate::random::Dice;
+use crate::sample::{is_small, seeds};
 
 /// Wavy curves, some rough and some with jumps, in three rows that their middles satisfy.
 fn knapsack(dice: &mut Dice, outputs_in_rows: bool) -> Program {
@@ -66,11 +67,11 @@ fn assert_cheap_points_are_boxed(
 #[test]
 fn long_chains_agree_with_explicit_weights_in_any_regions() {
     let mut solved = 0;
-    for seed in cases(40) {
+    for seed in seeds(40) {
         let mut dice = Dice::new(seed);
         let program = knapsack(&mut dice, seed % 3 == 0);
         let (mut simplex, mut within) = (Simplex::new(&program), regions(&program));
-        for _ in 0..6 {
+        for _ in seeds(6) {
             if assert_like_weights(&program, &within, &mut simplex, seed) == Status::Optimal {
                 assert_cheap_points_are_boxed(
                     &mut simplex,
@@ -90,7 +91,7 @@ fn long_chains_agree_with_explicit_weights_in_any_regions() {
                 .for_each(|(block, &region)| simplex.set_region(block, region));
         }
     }
-    assert!(solved > 150, "{solved}");
+    assert!(is_small() || solved > 150, "{solved}");
 }
 
 #[test]

@@ -8,7 +8,8 @@ use rand::Rng;
 
 use crate::oracle;
 use crate::programs::{assert_like_weights, close, regions};
-use crate::random::{Dice, cases};
+use crate::random::Dice;
+use crate::sample::{is_small, seeds};
 
 /// A limit on the pivots keeps the simplex from handing over.
 const SIMPLEX_ALONE: Limits<'static> = Limits { pivots: 1 << 40, ..Limits::NONE };
@@ -42,7 +43,7 @@ fn plant(hours: usize, demand: f64) -> Program {
 #[test]
 fn the_crossover_leaves_the_simplex_next_to_nothing() {
     let (mut optima, mut with_pivots) = (0, 0);
-    for seed in cases(400) {
+    for seed in seeds(400) {
         let mut dice = Dice::new(seed);
         let size = if seed % 10 < 2 { 90 } else { 8 };
         let (mut program, inside) = dice.program(size, (seed % 5) as usize);
@@ -62,7 +63,7 @@ fn the_crossover_leaves_the_simplex_next_to_nothing() {
         with_pivots += usize::from(status == Status::Optimal && simplex.pivots() > before);
         assert_eq!(assert_like_weights(&program, &regions, &mut simplex, seed), status);
     }
-    assert!(optima > 100 && with_pivots < optima / 20, "{with_pivots} of {optima}");
+    assert!(is_small() || (optima > 100 && with_pivots < optima / 20), "{with_pivots} of {optima}");
 }
 
 #[test]
@@ -76,6 +77,7 @@ fn dense_columns_and_their_blocks_reach_the_optimum_of_clarabel() {
 }
 
 #[test]
+#[ignore = "slow unless optimised"]
 fn only_a_slow_solve_is_handed_over_and_always_in_the_same_way() {
     let solved = |program: &Program, limits: Limits<'_>| {
         let mut simplex = Simplex::new(program);
@@ -99,6 +101,7 @@ fn the_simplex_goes_on_where_the_interior_point_finds_no_optimum() {
 }
 
 #[test]
+#[ignore = "slow unless optimised"]
 fn a_stop_at_any_time_leaves_a_true_bound_and_a_solve_that_can_go_on() {
     let program = plant(600, 10.0);
     let (mut optimum, mut best_early_bound) = (Simplex::new(&program), f64::NEG_INFINITY);

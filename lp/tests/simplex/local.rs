@@ -7,7 +7,8 @@ use breakline_lp::{Limits, Moved, Program, Row, Simplex, Snapshot, Status};
 use rand::Rng;
 
 use crate::programs::{close, regions};
-use crate::random::{Dice, cases};
+use crate::random::Dice;
+use crate::sample::seeds;
 
 /// A chain of rows, each on its neighbours' columns, with a block in every tenth.
 fn chain(dice: &mut Dice, length: usize) -> Program {
@@ -31,7 +32,7 @@ fn chain(dice: &mut Dice, length: usize) -> Program {
 
 #[test]
 fn local_changes_agree_with_fresh_solves_and_cost_little() {
-    for seed in cases(6) {
+    for seed in seeds(6) {
         let mut dice = Dice::new(seed);
         let mut program = chain(&mut dice, 700);
         let (mut simplex, mut within) = (Simplex::new(&program), regions(&program));

@@ -3,13 +3,14 @@
 use breakline_lp::{Limits, Program, Row, Simplex, Status};
 
 use crate::programs::close;
-use crate::random::{Dice, cases};
+use crate::random::Dice;
+use crate::sample::seeds;
 
 const INF: f64 = f64::INFINITY;
 
 #[test]
 fn wide_arithmetic_agrees_from_any_basis() {
-    for seed in cases(200) {
+    for seed in seeds(200) {
         let (program, _) = Dice::new(seed).program(8, (seed % 4) as usize);
         let (mut fast, mut wide) = (Simplex::new(&program), Simplex::new(&program));
         wide.solve(Limits { pivots: seed % 3, ..Limits::NONE });

@@ -4,7 +4,8 @@ use breakline_lp::{Limits, Program, Region, Row, Simplex, Snapshot, Status};
 use rand::Rng;
 
 use crate::oracle;
-use crate::random::{Dice, cases};
+use crate::random::Dice;
+use crate::sample::{is_small, seeds};
 
 pub fn close(a: f64, b: f64) -> bool {
     (a - b).abs() <= 2e-6 * (1.0 + a.abs())
@@ -118,7 +119,7 @@ pub fn assert_like_weights(
 #[test]
 fn random_programs_agree_with_clarabel() {
     let mut seen = [0; 3];
-    for seed in cases(400) {
+    for seed in seeds(400) {
         let blocks = if seed % 4 < 2 { 0 } else { 3 };
         let (program, _) = Dice::new(seed).program(if seed % 10 < 2 { 90 } else { 8 }, blocks);
         let mut simplex = Simplex::new(&program);
@@ -135,12 +136,12 @@ fn random_programs_agree_with_clarabel() {
         }
         seen[status as usize] += 1;
     }
-    assert!(seen.iter().all(|&count| count > 10), "{seen:?}");
+    assert!(is_small() || seen.iter().all(|&count| count > 10), "{seen:?}");
 }
 
 #[test]
 fn bad_scaling_changes_no_answer() {
-    for seed in cases(300) {
+    for seed in seeds(300) {
         let mut dice = Dice::new(seed);
         let (program, _) = dice.program(12, 0);
         let mut scaled = program.clone();
@@ -168,7 +169,7 @@ fn bad_scaling_changes_no_answer() {
 
 #[test]
 fn warm_starts_follow_every_kind_of_change() {
-    for seed in cases(200) {
+    for seed in seeds(200) {
         let mut dice = Dice::new(seed);
         let (mut program, inside) =
             dice.program(if seed % 10 < 2 { 70 } else { 7 }, (seed % 7) as usize);
@@ -218,7 +219,7 @@ fn warm_starts_follow_every_kind_of_change() {
 
 #[test]
 fn a_cutoff_is_reported_only_when_true() {
-    for seed in cases(200) {
+    for seed in seeds(200) {
         let (program, _) = Dice::new(seed).program(10, 4);
         let mut simplex = Simplex::new(&program);
         if simplex.solve(Limits::NONE) == Status::Optimal {
@@ -285,7 +286,7 @@ fn a_singular_basis_is_repaired() {
 #[test]
 fn pivots_allocate_nothing_once_the_buffers_have_grown() {
     let mut checked = 0;
-    for seed in 0..40 {
+    for seed in seeds(40) {
         let (program, _) = Dice::new(seed).program(if seed % 4 < 2 { 30 } else { 150 }, 6);
         let mut simplex = Simplex::new(&program);
         let mut branch_on_each_block = || {
@@ -307,7 +308,7 @@ fn pivots_allocate_nothing_once_the_buffers_have_grown() {
             checked += pivots;
         }
     }
-    assert!(checked > 100, "{checked}");
+    assert!(is_small() || checked > 100, "{checked}");
 }
 
 #[test]

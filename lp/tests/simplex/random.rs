@@ -18,10 +18,6 @@ pub enum Kind {
 
 pub struct Dice(pub ChaCha8Rng, Kind);
 
-pub fn cases(quick: u64) -> std::ops::Range<u64> {
-    0..std::env::var("BREAKLINE_CASES").map_or(quick, |count| count.parse().unwrap())
-}
-
 impl Dice {
     pub fn new(seed: u64) -> Dice {
         Dice(

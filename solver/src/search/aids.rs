@@ -45,10 +45,15 @@ impl Allowance {
     fn book(&mut self, part: f64, work: u64, total: u64, memory: f64) {
         let rate = part * total as f64 / work.max(1) as f64;
         let share = memory * self.share + (1.0 - memory) * rate / TREES_RATE;
-        let share = if share > SHARES[0] { share.min(SHARES[1]) } else { SHARES[0] };
-        // What is left was earned at the old share.
-        let left = self.credit - work as f64;
-        (self.credit, self.share) = (left.min(left * (share / self.share).min(1.0)), share);
+        self.share = if share > SHARES[0] { share.min(SHARES[1]) } else { SHARES[0] };
+        self.credit -= work as f64;
+    }
+
+    /// The same for a heuristic, whose gains dry up at once. So the credit that is left falls with the share.
+    fn book_attempts(&mut self, part: f64, work: u64, total: u64) {
+        let before = self.share;
+        self.book(part, work.max(1), total, 0.7);
+        self.credit = self.credit.min(self.credit * (self.share / before).min(1.0));
     }
 }
 
@@ -225,7 +230,7 @@ impl<'a> Aids<'a> {
         self.try_attempt(attempt, run);
         let part =
             if before.is_finite() { (before - run.incumbent.objective()) / gap } else { 0.0 };
-        self.for_slopes.book(part, (run.work - start).max(1), run.work, 0.7);
+        self.for_slopes.book_attempts(part, run.work - start, run.work);
         // Its gains come in rare leaps, which are worth the wait while it is near the best in a wide gap.
         if gap > WIDE_GAP * run.bound.abs() && record < run.incumbent.objective() + 0.5 * gap {
             self.for_slopes.share = SHARES[1];
@@ -380,7 +385,7 @@ impl<'a> Aids<'a> {
             // A first solution is worth more than any bound.
             2.0 * TREES_RATE * (run.work - start) as f64 / run.work as f64
         };
-        self.for_patches.book(part, (run.work - start).max(1), run.work, 0.7);
+        self.for_patches.book_attempts(part, run.work - start, run.work);
     }
 
     /// Offers what an attempt has found, and returns it if it is a solution.

@@ -1,5 +1,8 @@
 //! Tests of the study bench through its public interface.
 
+#[path = "../../../tests/sample/mod.rs"]
+mod sample;
+
 mod generators;
 mod paper;
 mod properties;

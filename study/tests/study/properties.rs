@@ -5,6 +5,7 @@ use breakline_model::{Model, Shape};
 use breakline_study::{Branch, Side, Target};
 use rand::Rng;
 
+use crate::sample::seeds;
 use crate::{assert_near, formulations_of, random_curve, random_dive, random_surface, rng, study};
 
 fn random_function(seed: u64) -> Model {
@@ -15,7 +16,7 @@ fn random_function(seed: u64) -> Model {
 
 #[test]
 fn a_child_never_outgrows_its_parent() {
-    for seed in 0..32 {
+    for seed in seeds(32) {
         let model = random_function(seed);
         let hull = study(&model, Native).relax(&[]).unwrap().volume();
         for formulation in formulations_of(&model) {

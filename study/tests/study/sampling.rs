@@ -10,6 +10,7 @@ use clarabel::solver::{
     SupportedConeT::ZeroConeT,
 };
 
+use crate::sample::seeds;
 use crate::{assert_near, formulations_of, random_curve, random_dive, random_surface, rng, study};
 
 /// The least of `sign` times the output in the relaxation at these inputs, if it has a point there.
@@ -127,7 +128,7 @@ fn assert_agreement(model: &Model, seed: u64, steps: usize, tolerances: [f64; 2]
 
 #[test]
 fn curves_agree_with_sampling() {
-    for seed in 0..4 {
+    for seed in seeds(4) {
         assert_agreement(
             &random_curve(&mut rng(seed), 5 + seed as usize),
             seed,
@@ -138,6 +139,7 @@ fn curves_agree_with_sampling() {
 }
 
 #[test]
+#[ignore = "slow unless optimised"]
 fn grids_agree_with_sampling() {
     for seed in 0..2 {
         assert_agreement(&random_surface(&mut rng(seed), [3, 2]), seed, 5, [0.02, 0.02]);

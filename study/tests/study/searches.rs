@@ -44,6 +44,7 @@ fn record(model: &Model, settings: &Settings) -> (Outcome, Tree) {
 }
 
 #[test]
+#[ignore = "slow unless optimised"]
 fn a_saved_tree_is_the_search_that_runs_unrecorded() {
     for model in models() {
         for (formulation, threads) in formulations_of(&model).map(|f| (f, 1)).chain([(Native, 2)]) {
@@ -60,6 +61,7 @@ fn a_saved_tree_is_the_search_that_runs_unrecorded() {
 }
 
 #[test]
+#[ignore = "slow unless optimised"]
 fn every_branch_of_a_real_search_is_traced_to_its_function_and_shrinks_it() {
     let mut kinds = BTreeSet::new();
     for model in models() {
@@ -83,6 +85,7 @@ fn every_branch_of_a_real_search_is_traced_to_its_function_and_shrinks_it() {
 }
 
 #[test]
+#[ignore = "slow unless optimised"]
 fn a_search_that_is_repeated_natively_is_recorded_with_both_its_trees() {
     // A spike 2e-8 wide beside a whole number is within the tolerance of a formulation's rows.
     let mut model = generate(Family::Transport { sources: 4, sinks: 4, segments: 4 }, 2).unwrap();

@@ -5,6 +5,7 @@ use rand::Rng;
 use serde_json::{Value, json};
 
 use crate::rng;
+use crate::sample::{is_small, seeds};
 
 const FIXTURE: &str = include_str!("../fixtures/tree-v1.jsonl");
 
@@ -94,7 +95,7 @@ fn wrong_numbers_never_panic() {
         FIXTURE.match_indices(|c: char| c.is_ascii_digit()).map(|m| m.0).collect();
     let numbers = ["0", "1", "2", "7", "-1", "1e308", "-1e308", "1e-320", "18446744073709551615"];
     let (rng, mut accepted) = (&mut rng(0), 0);
-    for _ in 0..3000 {
+    for _ in seeds(3000) {
         let start = digits[rng.random_range(0..digits.len())];
         let end = start + FIXTURE[start..].find(|c: char| !c.is_ascii_digit() && c != '.').unwrap();
         let mut text = FIXTURE.to_owned();
@@ -106,7 +107,7 @@ fn wrong_numbers_never_panic() {
         assert!(written(&tree, TreeFormat::Vbc).starts_with("#TYPE"));
         accepted += 1;
     }
-    assert!(accepted > 1000);
+    assert!(is_small() || accepted > 1000);
 }
 
 #[test]

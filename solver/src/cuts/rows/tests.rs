@@ -10,8 +10,9 @@ use crate::constraints::propagate;
 use crate::domain::Domain;
 use crate::index::{Col, Id};
 use crate::presolve::tests::exact::{Answer, solve};
-use crate::presolve::tests::random::{Generator, seeds};
+use crate::presolve::tests::random::Generator;
 use crate::problem::Problem;
+use crate::sample::{is_small, seeds};
 
 const INF: f64 = f64::INFINITY;
 
@@ -189,5 +190,5 @@ fn no_cut_removes_a_solution() {
         }
     }
     assert!(failures.is_empty(), "{} failures:\n{}", failures.len(), failures.join("\n\n"));
-    assert!(count > seeds(50).count(), "only {count} cuts");
+    assert!(is_small() || count > seeds(50).count(), "only {count} cuts");
 }

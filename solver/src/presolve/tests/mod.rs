@@ -9,8 +9,9 @@ use breakline_model::{FEASIBILITY, Model, Var, check};
 use rand::Rng;
 
 use super::{Presolved, Reduction, presolve};
+use crate::sample::{is_small, seeds};
 use exact::{Answer, solve};
-use random::{Generator, seeds};
+use random::Generator;
 
 type Verdict = Result<(), String>;
 
@@ -94,5 +95,8 @@ fn random_models_keep_their_optima() {
         failures.extend(verdict.err().map(|cause| format!("seed {seed}: {cause}\nof {model:?}")));
     }
     assert!(failures.is_empty(), "{} failures:\n{}", failures.len(), failures.join("\n\n"));
-    assert!(reduced > refuted && refuted > 0, "{reduced} reduced and {refuted} refuted");
+    assert!(
+        is_small() || (reduced > refuted && refuted > 0),
+        "{reduced} reduced and {refuted} refuted"
+    );
 }

@@ -9,11 +9,6 @@ use rand_chacha::ChaCha8Rng;
 
 const INF: f64 = f64::INFINITY;
 
-/// The seeds to try: `quick` of them, or as many as `BREAKLINE_CASES` says.
-pub fn seeds(quick: u64) -> std::ops::Range<u64> {
-    0..std::env::var("BREAKLINE_CASES").map_or(quick, |count| count.parse().expect("a count"))
-}
-
 /// Drops the binary rounding error of a sum or product of short decimals.
 fn decimal(value: f64) -> f64 {
     format!("{value:.13e}").parse().expect("a number")

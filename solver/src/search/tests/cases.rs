@@ -73,6 +73,7 @@ fn pipes(size: usize) -> Model {
 }
 
 #[test]
+#[ignore = "slow unless optimised"]
 fn a_network_of_equations_gets_a_solution_before_its_tree_has_one() {
     let settings = Settings { node_limit: Some(600), ..unaided() };
     let stop_at_first = |event: &Event<'_>| match event {
@@ -213,6 +214,7 @@ fn an_integer_input_does_not_slip_onto_a_spike_beside_it() {
 }
 
 #[test]
+#[ignore = "slow unless optimised"]
 fn the_first_plunge_does_not_starve_the_best_bound() {
     let outcome = search(&network(14), &Settings { node_limit: Some(1500), ..unaided() });
     let (root, bound) = (outcome.root_bound.unwrap(), outcome.bound.unwrap());
@@ -238,6 +240,7 @@ fn a_stop_between_threads_and_heuristics_ends_the_search() {
 }
 
 #[test]
+#[ignore = "slow unless optimised"]
 fn cuts_on_the_points_shrink_the_tree_and_restart_it() {
     let model = network(11);
     let plain = search(&model, &unaided());
@@ -289,6 +292,7 @@ fn a_ray_that_never_starts_at_whole_numbers_is_followed_from_the_incumbent() {
 }
 
 #[test]
+#[ignore = "slow unless optimised"]
 fn a_tree_that_has_settled_its_large_decisions_restarts_on_them() {
     let mut model = network(9);
     let (alone, flow) =

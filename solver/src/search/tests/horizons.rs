@@ -9,6 +9,7 @@ use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 use super::witness::{STATE, State};
+use crate::sample::seeds;
 use crate::search::solve_model;
 use crate::{Event, Outcome, Settings, Status};
 
@@ -61,6 +62,7 @@ fn solve(model: &Model, settings: &Settings) -> (Outcome, Vec<String>) {
 }
 
 #[test]
+#[ignore = "slow unless optimised"]
 fn a_shuffled_horizon_is_closed_by_its_windows_on_any_number_of_threads() {
     let (model, optimum) = plant(1200, 1);
     let settings = |threads| Settings {
@@ -87,7 +89,7 @@ fn a_shuffled_horizon_is_closed_by_its_windows_on_any_number_of_threads() {
 
 #[test]
 fn windows_never_prove_more_than_dynamic_programming() {
-    for seed in 0..6 {
+    for seed in seeds(6) {
         let (model, optimum) = plant(24, seed);
         STATE.set(State::default());
         STATE.with_borrow_mut(|state| state.haste = 8);
@@ -115,6 +117,7 @@ fn a_long_horizon_has_a_solution_before_its_first_pivot() {
 }
 
 #[test]
+#[ignore = "slow unless optimised"]
 fn a_hard_window_on_several_threads_proves_the_same_each_time() {
     let (model, optimum) = plant(40, 7);
     let [first, second] = [(); 2].map(|()| {

@@ -6,7 +6,8 @@ use rand::Rng;
 use super::witness::{STATE, State};
 use super::{assert_agrees, search, settings};
 use crate::presolve::tests::exact::{self, Answer};
-use crate::presolve::tests::random::{Generator, seeds};
+use crate::presolve::tests::random::Generator;
+use crate::sample::seeds;
 
 /// The best answer of the plain models that `model` is the union of.
 fn enumerate(model: &Model) -> Answer {

@@ -19,7 +19,8 @@ use breakline_model::{FEASIBILITY, Model, check, slack};
 
 use crate::numerics::Units;
 use crate::presolve::tests::exact::{self, Answer};
-use crate::presolve::tests::random::{Generator, seeds};
+use crate::presolve::tests::random::Generator;
+use crate::sample::{is_small, seeds};
 use crate::{Event, Outcome, Settings, Status};
 use witness::{Checked, STATE, State};
 
@@ -90,7 +91,7 @@ fn assert_agrees(model: &Model, exact: &Answer, outcome: &Outcome) {
 }
 
 /// Searches each model, and returns what was checked against the witness.
-fn follow_optimum(quick: u64, model_of: impl Fn(u64) -> Model) -> Checked {
+fn follow_optimum(usual: u64, model_of: impl Fn(u64) -> Model) -> Checked {
     STATE.set(State::default());
     let failed = |&seed: &u64| {
         let model = model_of(seed);
@@ -115,7 +116,7 @@ fn follow_optimum(quick: u64, model_of: impl Fn(u64) -> Model) -> Checked {
             .inspect_err(|_| eprintln!("seed {seed}: {model:?}"))
             .is_err()
     };
-    assert_eq!(seeds(quick).filter(failed).collect::<Vec<_>>(), [0; 0], "these seeds fail");
+    assert_eq!(seeds(usual).filter(failed).collect::<Vec<_>>(), [0; 0], "these seeds fail");
     STATE.with_borrow(|state| state.checked)
 }
 
@@ -123,7 +124,7 @@ fn follow_optimum(quick: u64, model_of: impl Fn(u64) -> Model) -> Checked {
 fn functions_keep_their_optimum_through_cuts_on_the_points() {
     let checked = follow_optimum(60, models::with_functions);
     assert!(
-        checked.domains > 50 && checked.point_cuts > 5 && checked.tightenings > 0,
+        is_small() || (checked.domains > 50 && checked.point_cuts > 5 && checked.tightenings > 0),
         "{checked:?}"
     );
 }
@@ -131,7 +132,7 @@ fn functions_keep_their_optimum_through_cuts_on_the_points() {
 #[test]
 fn sets_rays_and_integers_keep_their_optimum() {
     let Checked { domains, .. } = follow_optimum(400, |seed| Generator::for_presolve(seed).model);
-    assert!(domains > 100, "{domains} domains");
+    assert!(is_small() || domains > 100, "{domains} domains");
 }
 
 #[test]
@@ -147,25 +148,25 @@ fn flows_and_knapsacks_keep_their_optimum() {
         model.objective.terms = (0..model.variables.len()).map(cost).collect();
         model
     };
-    assert!(follow_optimum(300, with_costs).domains > 50);
+    assert!(follow_optimum(300, with_costs).domains > 50 || is_small());
 }
 
 #[test]
 fn switches_and_sums_keep_their_optimum() {
     let checked = follow_optimum(30, models::with_switches_and_sums);
-    assert!(checked.domains > 50 && checked.switches > 20, "{checked:?}");
+    assert!(is_small() || (checked.domains > 50 && checked.switches > 20), "{checked:?}");
 }
 
 #[test]
 fn windows_and_chains_keep_the_optimum() {
     let checked = follow_optimum(48, models::with_periods);
-    assert!(checked.domains > 100 && checked.side_bounds > 3, "{checked:?}");
+    assert!(is_small() || (checked.domains > 100 && checked.side_bounds > 3), "{checked:?}");
 }
 
 #[test]
 fn halving_drivers_keeps_the_optimum() {
     let checked = follow_optimum(6, models::with_drivers);
-    assert!(checked.domains > 10, "{checked:?}");
+    assert!(is_small() || checked.domains > 10, "{checked:?}");
 }
 
 #[test]
@@ -176,26 +177,26 @@ fn a_function_per_route_keeps_the_optimum() {
         model.functions.len() == 4
     };
     assert!((4..20).contains(&(0..20).filter(has_copies).count()), "some are to be left alone");
-    assert!(follow_optimum(20, models::with_routes).domains > 20);
+    assert!(follow_optimum(20, models::with_routes).domains > 20 || is_small());
 }
 
 #[test]
 fn a_choice_of_modes_keeps_the_optimum() {
     let checked = follow_optimum(20, models::with_modes);
-    assert!(checked.switches > 10, "{checked:?}");
+    assert!(is_small() || checked.switches > 10, "{checked:?}");
 }
 
 #[test]
 fn switched_grids_keep_their_optimum() {
     let checked = follow_optimum(40, models::with_switched_grids);
-    assert!(checked.switches > 20, "{checked:?}");
+    assert!(is_small() || checked.switches > 20, "{checked:?}");
 }
 
 #[test]
 fn learning_and_cuts_in_the_tree_keep_the_optimum() {
     let checked = follow_optimum(60, models::with_a_tree);
     assert!(
-        checked.nogoods > 20 && checked.learnt_rows > 1 && checked.tree_cuts > 5,
+        is_small() || (checked.nogoods > 20 && checked.learnt_rows > 1 && checked.tree_cuts > 5),
         "{checked:?}"
     );
 }
@@ -226,5 +227,5 @@ fn threads_give_the_same_optimum_and_repeat_their_tree() {
         );
         nodes += together.nodes;
     }
-    assert!(nodes > 80, "{nodes} nodes");
+    assert!(is_small() || nodes > 80, "{nodes} nodes");
 }

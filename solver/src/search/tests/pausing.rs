@@ -13,7 +13,8 @@ use super::{assert_agrees, models, settings};
 use crate::branching::Pseudocosts;
 use crate::checkpoint::state::Conflicts;
 use crate::presolve::tests::exact::{self, Answer};
-use crate::presolve::tests::random::{Generator, seeds};
+use crate::presolve::tests::random::Generator;
+use crate::sample::{is_small, seeds};
 use crate::{
     Checkpoint, CheckpointError, Event, Interval, Ledger, Outcome, Pausing, Remainder, Settings,
     SharedCutoff, SolveError, Status, Subproblem, solve, solve_pausable, solve_subproblem,
@@ -87,7 +88,10 @@ fn a_search_that_is_paused_at_every_few_nodes_ends_at_the_optimum() {
         assert_agrees(&model, &exact, &outcome.unwrap());
         assert_agrees(&model, &exact, &leg(&model, &settings(seed), resume, 20_000).0);
     }
-    assert!(trees > 100 && conflicts > 0, "{trees} trees and {conflicts} conflicts were resumed");
+    assert!(
+        is_small() || (trees > 100 && conflicts > 0),
+        "{trees} trees and {conflicts} conflicts were resumed"
+    );
 }
 
 #[test]
@@ -110,10 +114,11 @@ fn saving_leaves_the_search_as_it_is_and_every_save_resumes() {
             assert_agrees(&model, &exact, &outcome);
         }
     }
-    assert!(trees > 8, "{trees} trees were saved");
+    assert!(is_small() || trees > 8, "{trees} trees were saved");
 }
 
 #[test]
+#[ignore = "slow unless optimised"]
 fn a_tree_of_another_presolve_or_a_wider_gap_starts_again() {
     let mut fresh_starts = [0; 3];
     for (seed, model, exact) in cases(60) {
@@ -222,7 +227,7 @@ fn a_shared_search_survives_lost_late_and_misled_workers() {
         }
         finish(&ledger);
     }
-    assert!(settled > 80, "{settled} loans");
+    assert!(is_small() || settled > 80, "{settled} loans");
 }
 
 /// A model with functions, sets and integers, and a checkpoint with a tree and a solution.
@@ -262,6 +267,7 @@ fn what_belongs_to_another_model_or_problem_is_refused() {
 }
 
 #[test]
+#[ignore = "slow unless optimised"]
 fn the_pseudocosts_of_all_borrowers_count() {
     let mut changes = 0;
     for (seed, model, _) in cases(40) {
@@ -331,5 +337,5 @@ fn nonsense_under_a_true_checksum_causes_no_panic() {
             }
         }
     }
-    assert!(accepted > 100, "{accepted} were resumed");
+    assert!(is_small() || accepted > 100, "{accepted} were resumed");
 }

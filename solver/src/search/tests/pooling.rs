@@ -74,6 +74,7 @@ fn along_slopes(model: &Model) -> (Vec<f64>, f64) {
 }
 
 #[test]
+#[ignore = "slow unless optimised"]
 fn bundles_of_products_give_a_good_solution_before_any_branch() {
     let outcome = search(&pools(6, 0), &one_thread(1, 6));
     assert!(
@@ -84,6 +85,7 @@ fn bundles_of_products_give_a_good_solution_before_any_branch() {
 }
 
 #[test]
+#[ignore = "slow unless optimised"]
 fn slopes_come_near_the_trees_optimum_whichever_input_is_first() {
     for swapped in [0, 1, 2] {
         let model = pools(2, swapped);

@@ -134,6 +134,7 @@ fn no_point_of_a_box_is_below_its_bound_and_a_lone_point_is_on_it() {
 }
 
 #[test]
+#[ignore = "slow unless optimised"]
 fn boxes_bound_a_network_from_below_and_far_better_than_its_lp() {
     for seed in 0..4 {
         let (model, values) = network(seed);

@@ -9,7 +9,7 @@ use rand_chacha::ChaCha8Rng;
 use super::witness::{STATE, State};
 use super::{models, search};
 use crate::Settings;
-use crate::presolve::tests::random::seeds;
+use crate::sample::seeds;
 
 /// The model with each continuous variable, each row and the objective in a unit of its own, and
 /// the factor on its objective.
