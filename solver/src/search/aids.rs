@@ -33,6 +33,8 @@ const TRIAL_OF_BOXES: u64 = 4;
 const LEAST_LEAD: f64 = 0.01;
 /// A gap of this share of the bound is wide.
 const WIDE_GAP: f64 = 0.1;
+/// Pinning inputs to breakpoints loses more than this, so slopes cannot close a smaller one.
+const NARROW_GAP: f64 = 0.01;
 
 /// What an aid is owed.
 struct Allowance {
@@ -223,8 +225,9 @@ impl<'a> Aids<'a> {
     }
 
     fn follow_slopes(&mut self, run: &mut Run<'_>) {
-        let Some(slopes) = &mut self.slopes else { return };
         let (start, before, gap) = (run.work, run.incumbent.objective(), gap(run.bound, run));
+        self.slopes.take_if(|_| gap < NARROW_GAP * run.bound.abs());
+        let Some(slopes) = &mut self.slopes else { return };
         let attempt = slopes.advance(turn(run), run.stop, &mut self.random);
         let record = slopes.record;
         self.try_attempt(attempt, run);

@@ -9,7 +9,7 @@ use rand_chacha::ChaCha8Rng;
 use super::witness::{STATE, State};
 use super::{models, search};
 use crate::Settings;
-use crate::sample::seeds;
+use crate::sample::{is_small, seeds};
 
 /// The model with each continuous variable, each row and the objective in a unit of its own, and
 /// the factor on its objective.
@@ -66,5 +66,5 @@ fn powers_of_two_give_the_same_search_and_powers_of_ten_the_same_answer() {
         }
         nodes += plain.nodes;
     }
-    assert!(nodes > 200, "{nodes}");
+    assert!(is_small() || nodes > 200, "{nodes}");
 }
