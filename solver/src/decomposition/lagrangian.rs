@@ -21,8 +21,10 @@ use crate::relaxation::Relaxation;
 const BUDGET_PER_COLUMN: u64 = 50_000;
 /// The windows together may leave this share of the gap unproved.
 const LOOSENESS: f64 = 0.04;
-/// Windows are merged when a step promises less than this share of the gap.
-const STALLED: f64 = 0.1;
+/// A window whose search takes more work than this is hard.
+const HARD_WINDOW: u64 = 60_000_000;
+/// Windows are merged when a step promises less than this share of the gap: easy ones, and hard ones.
+const STALLED: [f64; 2] = [0.1, 0.025];
 /// And when so many steps together have closed less than this share of it.
 const SLOW: (usize, f64) = (5, 0.04);
 /// So few windows are rather given more effort than halved.
@@ -215,7 +217,7 @@ impl Lagrangian {
             let (found, planning) =
                 match is_slow && self.window_count() > FEW_WINDOWS && self.has_copies() {
                     true => (None, 0),
-                    false => self.plan(centre_bound + STALLED * gap, context),
+                    false => self.plan(centre_bound + self.least_promise() * gap, context),
                 };
             if let Some(step) = found {
                 let promise = step.promise + self.whole.offset - centre_bound;
@@ -253,6 +255,14 @@ impl Lagrangian {
                 (Some(bound), 2.0 * left / self.parts.links.len().max(1) as f64);
         }
         work
+    }
+
+    /// The share of the gap that a step must promise. Merging windows that are already hard makes them far
+    /// harder, so then their prices are worth more care.
+    fn least_promise(&self) -> f64 {
+        let is_hard =
+            |effort: &Option<u64>| effort.is_none_or(|effort| effort > threshold(HARD_WINDOW));
+        if self.efforts.iter().any(is_hard) { STALLED[1] } else { STALLED[0] }
     }
 
     /// A step that promises at least a bound, if need be a longer one; and the effort.

@@ -40,22 +40,25 @@ const NARROW_GAP: f64 = 0.01;
 struct Allowance {
     credit: f64,
     share: f64,
+    /// Unless its gains are steady they can dry up at once, and its credit falls with its share.
+    is_steady: bool,
 }
 
 impl Allowance {
+    fn new(credit: u64, share: f64) -> Allowance {
+        Allowance { credit: credit as f64, share, is_steady: false }
+    }
+
     /// Books a turn that closed a `part` of the gap with some of the `total` work so far.
     fn book(&mut self, part: f64, work: u64, total: u64, memory: f64) {
         let rate = part * total as f64 / work.max(1) as f64;
         let share = memory * self.share + (1.0 - memory) * rate / TREES_RATE;
-        self.share = if share > SHARES[0] { share.min(SHARES[1]) } else { SHARES[0] };
+        let share = if share > SHARES[0] { share.min(SHARES[1]) } else { SHARES[0] };
         self.credit -= work as f64;
-    }
-
-    /// The same for a heuristic, whose gains dry up at once. So the credit that is left falls with the share.
-    fn book_attempts(&mut self, part: f64, work: u64, total: u64) {
-        let before = self.share;
-        self.book(part, work.max(1), total, 0.7);
-        self.credit = self.credit.min(self.credit * (self.share / before).min(1.0));
+        if !self.is_steady && self.credit > 0.0 {
+            self.credit *= (share / self.share).min(1.0);
+        }
+        self.share = share;
     }
 }
 
@@ -134,11 +137,8 @@ impl<'a> Aids<'a> {
             || problem.has_outputs_in_equations()
             || run.incumbent.best.is_none();
         root.has_patches = is_promising;
-        let for_patches = if is_promising {
-            Allowance { credit: credit as f64, share: 1.0 }
-        } else {
-            Allowance { credit: 0.0, share: SHARES[0] }
-        };
+        let for_patches =
+            if is_promising { Allowance::new(credit, 1.0) } else { Allowance::new(0, SHARES[0]) };
         let held = run.incumbent.best.as_ref().map(|best| &best.columns);
         let held =
             held.filter(|held| held.iter().all(|value| value.is_finite())).unwrap_or(&projection);
@@ -146,7 +146,7 @@ impl<'a> Aids<'a> {
             .then(|| Slopes::new(problem.clone(), [&projection, held], &duals));
         Some(Aids {
             slopes,
-            for_slopes: Allowance { credit: credit as f64, share: 1.0 },
+            for_slopes: Allowance::new(credit, 1.0),
             context,
             improver: Improver::new(terrain, &layouts, root.relaxation.values().to_vec()),
             problem,
@@ -157,9 +157,9 @@ impl<'a> Aids<'a> {
             current: (None, f64::INFINITY),
             lagrangians,
             window_work: [0; 2],
-            boxes,
             for_patches,
-            for_bounds: Allowance { credit: 1.0, share: 1.0 },
+            for_bounds: Allowance { is_steady: boxes.is_some(), ..Allowance::new(1, 1.0) },
+            boxes,
             need: 1.0,
             paid_to: run.work,
             first_work: run.work,
@@ -233,7 +233,7 @@ impl<'a> Aids<'a> {
         self.try_attempt(attempt, run);
         let part =
             if before.is_finite() { (before - run.incumbent.objective()) / gap } else { 0.0 };
-        self.for_slopes.book_attempts(part, run.work - start, run.work);
+        self.for_slopes.book(part, (run.work - start).max(1), run.work, 0.7);
         // Its gains come in rare leaps, which are worth the wait while it is near the best in a wide gap.
         if gap > WIDE_GAP * run.bound.abs() && record < run.incumbent.objective() + 0.5 * gap {
             self.for_slopes.share = SHARES[1];
@@ -388,7 +388,7 @@ impl<'a> Aids<'a> {
             // A first solution is worth more than any bound.
             2.0 * TREES_RATE * (run.work - start) as f64 / run.work as f64
         };
-        self.for_patches.book_attempts(part, run.work - start, run.work);
+        self.for_patches.book(part, (run.work - start).max(1), run.work, 0.7);
     }
 
     /// Offers what an attempt has found, and returns it if it is a solution.
