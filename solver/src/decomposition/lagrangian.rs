@@ -21,6 +21,8 @@ use crate::relaxation::Relaxation;
 const BUDGET_PER_COLUMN: u64 = 50_000;
 /// The windows together may leave this share of the gap unproved.
 const LOOSENESS: f64 = 0.04;
+/// For that, the gap counts as no more than so many times the distance to the cutoff.
+const NEAR_THE_END: f64 = 2.0;
 /// A window whose search takes more work than this is hard.
 const HARD_WINDOW: u64 = 60_000_000;
 /// Windows are merged when a step promises less than this share of the gap: easy ones, and hard ones.
@@ -206,6 +208,8 @@ impl Lagrangian {
         // The incumbent may be missing or poor, above all before the windows have given one.
         let widest = if self.bound.is_finite() { 0.25 } else { 0.05 };
         let gap = (incumbent.objective() - known).min(widest * known.abs().max(1.0)).max(ZERO);
+        // Near the cutoff, what the windows leave unproved may be all that is missing.
+        let needed = gap.min(NEAR_THE_END * (incumbent.cutoff - known)).max(ZERO);
         let mut work = self.duals.take().map_or(0, |duals| self.choose_size(&duals, gap, context));
         // With more prices than choices, finding those is no easier than the search.
         self.is_spent |= threshold(self.parts.links.len() as u64) > self.choices as u64;
@@ -222,7 +226,7 @@ impl Lagrangian {
             if let Some(step) = found {
                 let promise = step.promise + self.whole.offset - centre_bound;
                 let known_solutions = self.solutions.clone();
-                let (bound, searches) = self.evaluate(&step.prices, gap, context);
+                let (bound, searches) = self.evaluate(&step.prices, needed, context);
                 let kept = (bound - centre_bound) / promise;
                 self.radius *= if kept > 0.6 {
                     3.0
@@ -248,7 +252,7 @@ impl Lagrangian {
         }
         if !self.is_spent {
             self.learn_from(incumbent);
-            let (bound, searches) = self.evaluate(&self.centre.clone(), gap, context);
+            let (bound, searches) = self.evaluate(&self.centre.clone(), needed, context);
             (self.is_spent, work) = (!bound.is_finite(), work + searches);
             let left = (incumbent.objective() - bound).min(gap).max(ZERO);
             (self.centre_bound, self.radius) =
