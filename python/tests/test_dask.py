@@ -8,6 +8,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import dask
 import distributed
 import psutil
 import pytest
@@ -64,6 +65,14 @@ def test_200_split_searches_end_at_the_local_optimum(client, split):
         if splits == 200:
             return
     pytest.fail(f"only {splits} searches were split")
+
+
+def test_a_large_subtree_travels_without_a_warning(client, split, recwarn):
+    m = with_a_tree(0, 2)
+    split(m.solve(gap=1e-7, threads=1).nodes // 4)
+    with dask.config.set({"distributed.admin.large-graph-warning-threshold": "100B"}):
+        assert "sharing" in shared(m, client, gap=1e-7)[1]
+    assert not [warning for warning in recwarn if "large graph" in str(warning.message)]
 
 
 def test_a_worker_is_killed_in_mid_search_and_another_joins(client, split, caplog):

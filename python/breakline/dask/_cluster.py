@@ -6,6 +6,8 @@ import queue
 import threading
 import time
 import uuid
+import warnings
+from collections.abc import Callable
 from concurrent.futures import CancelledError
 from typing import Any
 
@@ -52,7 +54,7 @@ class Cluster:
             stack.callback(self._withdraw)
             # A task's result, unlike scattered data, comes back if all who hold it die.
             text = _core.dumps(model)
-            self._model = client.submit(_load, text, _core.VERSION, key=f"model-{self._name}")
+            self._model = self._send(f"model-{self._name}", _load, text, _core.VERSION)
             self._resources = stack.pop_all()
 
     def slots(self) -> int:
@@ -62,9 +64,15 @@ class Cluster:
 
     def submit(self, task: Task) -> None:
         key = f"{type(task).__name__.lower()}-{self._name}-{task.number}"
-        future = self._client.submit(_Errand(self._name, task), self._model, key=key)
+        future = self._send(key, _Errand(self._name, task), self._model)
         self._futures[task.number] = future
         future.add_done_callback(lambda future: self._fetch(task.number, future))
+
+    def _send(self, key: str, function: Callable[..., object], *arguments: object) -> Any:
+        with warnings.catch_warnings():
+            # A large model or subtree must travel once, and the user can do nothing about it.
+            warnings.filterwarnings("ignore", "Sending large graph")
+            return self._client.submit(function, *arguments, key=key)
 
     def _fetch(self, number: int, future: Any) -> None:
         try:
