@@ -25,6 +25,8 @@ const LOOSENESS: f64 = 0.04;
 const NEAR_THE_END: f64 = 2.0;
 /// A window whose search takes more work than this is hard.
 const HARD_WINDOW: u64 = 60_000_000;
+/// A budget can double until it means no limit, but a guess at the effort must be fit for sums.
+const GREATEST_GUESS: u64 = 1 << 36;
 /// Windows are merged when a step promises less than this share of the gap: easy ones, and hard ones.
 const STALLED: [f64; 2] = [0.1, 0.025];
 /// And when so many steps together have closed less than this share of it.
@@ -325,7 +327,7 @@ impl Lagrangian {
                 _ => {
                     let start = cheapest(&self.solutions[index], &costs).cloned();
                     let task = self.task(window, costs, start, gap);
-                    let effort = self.efforts[index].unwrap_or(task.budget);
+                    let effort = self.efforts[index].unwrap_or(task.budget.min(GREATEST_GUESS));
                     tasks.push((task, effort));
                     open.push(index);
                 }
