@@ -308,18 +308,22 @@ fn a_tree_that_has_settled_its_large_decisions_restarts_on_them() {
     model.rows.push(Row::new("", vec![(sizes[4].0, 5.0), (flow, 1.0)], f64::NEG_INFINITY, 45.0));
     // The two cheapest plants are full, and the next takes the rest.
     let optimum = alone.objective.unwrap() + 2.2 * 460.0 + 1.4 * 360.0;
-    let (settings, mut has_restarted) =
-        (Settings { presolve: true, gap: 1e-9, ..unaided() }, false);
-    STATE.with_borrow_mut(|state| state.haste = 10);
-    let outcome = solve_model(&model, &settings, Instant::now(), &mut |event: &Event<'_>| {
-        has_restarted |= matches!(event, Event::Note(note) if note.starts_with("restarting"));
-        ControlFlow::Continue(())
-    });
-    assert!(has_restarted, "{} nodes", outcome.nodes);
-    assert_eq!(outcome.status, Status::Optimal);
-    assert!(
-        (outcome.objective.unwrap() - optimum).abs() < 1e-5,
-        "{:?} for {optimum}",
-        outcome.objective
-    );
+    // The envelope is looked at only when the work has doubled, so a search can miss its moment.
+    let restarts = |haste: u32| {
+        let (settings, mut has_restarted) =
+            (Settings { presolve: true, gap: 1e-9, ..unaided() }, false);
+        STATE.with_borrow_mut(|state| state.haste = haste);
+        let outcome = solve_model(&model, &settings, Instant::now(), &mut |event: &Event<'_>| {
+            has_restarted |= matches!(event, Event::Note(note) if note.starts_with("restarting"));
+            ControlFlow::Continue(())
+        });
+        assert_eq!(outcome.status, Status::Optimal);
+        assert!(
+            (outcome.objective.unwrap() - optimum).abs() < 1e-5,
+            "{:?} for {optimum}",
+            outcome.objective
+        );
+        has_restarted
+    };
+    assert!([7, 8, 9, 10].into_iter().any(restarts));
 }

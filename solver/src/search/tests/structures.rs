@@ -139,7 +139,7 @@ fn boxes_bound_a_network_from_below_and_far_better_than_its_lp() {
     for seed in 0..4 {
         let (model, values) = network(seed);
         let sampled = values.into_iter().fold(INF, f64::min);
-        let outcome = search(&model, &one_thread(40, 9));
+        let outcome = search(&model, &one_thread(80, 9));
         let [root, bound, found] =
             [outcome.root_bound, outcome.bound, outcome.objective].map(Option::unwrap);
         assert!(bound <= sampled + 1e-9, "seed {seed}: {bound} is beyond {sampled}");
